@@ -1,0 +1,35 @@
+"""The errors that reach users as one message, and help for wording them."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from importlib.util import find_spec
+
+
+class InputError(ValueError):
+    """The request is wrong. The message names the cause and the fix."""
+
+
+class RunError(RuntimeError):
+    """The request is fine but could not be finished. Finished work is kept."""
+
+
+class AssumptionWarning(UserWarning):
+    """Some admissible maps break what a test assumes, and got no result."""
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, with the nearest one if any is near."""
+    by_folded = {choice.casefold(): choice for choice in known}
+    nearest = get_close_matches(str(name).casefold(), by_folded, n=1)
+    hint = f" Did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
+    choices = ", ".join(by_folded.values()) or "none"
+    return InputError(f"unknown {kind} {name!r}.{hint} Choices: {choices}.")
+
+
+def require_extra(extra: str, *modules: str) -> None:
+    """Refuse, with the install command, unless the modules of an optional part are present."""
+    if missing := [module for module in modules if find_spec(module) is None]:
+        raise InputError(
+            f"this needs {', '.join(missing)}. "
+            f'In the lorenz-sweep source folder, run: pip install ".[{extra}]"'
+        )
