@@ -1,0 +1,1 @@
+"""The test `proof`. docs/proofs.md proves each lemma that these modules cite."""

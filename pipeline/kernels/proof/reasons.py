@@ -1,0 +1,95 @@
+"""Say in a line or two why a point has its verdict."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from pipeline.kernels.hints import MapTuple
+from pipeline.kernels.proof.decide import find_flaw, follow_route
+from pipeline.kernels.proof.enclosures import left_slope, right_slope
+from pipeline.kernels.proof.growth import gap_beside
+from pipeline.kernels.proof.hypotheses import EXPANDING, has_constant_slopes, hypotheses, obstacle
+from pipeline.kernels.proof.outcomes import (
+    BROKEN,
+    EXHAUSTED,
+    INADMISSIBLE,
+    LEO,
+    ROUNDING,
+    TIP,
+    Finding,
+)
+from pipeline.maps.admissibility import failed_condition
+from pipeline.maps.family import Family
+
+
+def reason(family: Family, values: Mapping[str, float], steps: int, precision: int) -> str:
+    point = [float(values[name]) for name in family.parameters]
+    if (blocked := obstacle(family)) or not all(map(math.isfinite, point)):
+        condition = failed_condition(family, values)
+        return f"not admissible: {condition} fails" if condition else f"undecided: {blocked}"
+    if flaw := find_flaw(family, point, steps, precision):
+        statements = [*family.conditions, *(words for words, _ in hypotheses(family)), EXPANDING]
+        return {
+            INADMISSIBLE: "not admissible: {} fails for these exact doubles",
+            BROKEN: "undecided: the proofs need that {}, and this map breaks that",
+            ROUNDING: "undecided: the proofs need that {}, and that could not be shown",
+        }[flaw[0]].format(statements[flaw[1]])
+    finding, m = follow_route(family, point, steps, precision)
+    if finding[0] == EXHAUSTED:
+        return f"undecided within {steps:,} steps; raise proof.steps"
+    if finding[0] == ROUNDING:
+        return f"undecided with {precision:,} bits: the map is on a borderline, or very near one"
+    return _on_farey_route(m, finding) if has_constant_slopes(family) else _on_growth(m, finding)
+
+
+def _on_farey_route(m: MapTuple, finding: Finding) -> str:
+    outcome, k, n, start, stop = finding
+    if outcome == LEO:
+        return (
+            f"the Farey walk ends at {k}/{n}, outside every lens, so each interval comes to cover "
+            "a periodic point and then the whole domain"
+        )
+    if outcome == TIP:
+        return (
+            f"tip of the lens {k}/{n}: {_span(start, stop)} and its images fill the domain, but "
+            f"take turns with period {n}"
+        )
+    # The gaps reach from the trap to the periodic points on either side of it.
+    both = left_slope(m, m.cut), right_slope(m, m.cut)
+    stretch = _power(both[0], n - k) * _power(both[1], k)
+    excess, cut = (stretch.lo + stretch.hi) / 2 - 1, m.cut.lo
+    gaps = (cut - (stop - cut) / excess, start), (stop, cut + (cut - start) / excess)
+    gap = max(gaps, key=lambda ends: ends[1] - ends[0])
+    return (
+        f"lens {k}/{n}: {_span(start, stop)} returns into itself after {n} steps, and its images "
+        f"miss the gap {_span(*gap)}"
+    )
+
+
+def _on_growth(m: MapTuple, finding: Finding) -> str:
+    outcome, first, second, start, stop = finding
+    if outcome == LEO:
+        return (
+            f"each interval comes to cover one side of the cut in {_span(start, stop)}; "
+            f"{first} round{'s' * (first > 1)} of returns grow that over a periodic point, and "
+            "from there it covers the whole domain"
+        )
+    return (
+        f"the two sides of the cut in {_span(start, stop)} return into it after {first} and "
+        f"{second} steps, and their images miss the gap {_span(*gap_beside(m, finding))}"
+    )
+
+
+def _power(base: Any, exponent: int) -> Any:
+    if exponent == 1:
+        return base
+    half = _power(base, exponent // 2).square()
+    return half * base if exponent % 2 else half
+
+
+def _span(start: Any, stop: Any) -> str:
+    """With enough digits to tell the ends apart."""
+    start, stop = float(start), float(stop)
+    fineness = max(abs(start), abs(stop), 1e-300) / max(stop - start, 1e-300)
+    digits = min(17, 4 + max(0, math.ceil(math.log10(fineness))))
+    return f"[{start:.{digits}g}, {stop:.{digits}g})"

@@ -1,0 +1,153 @@
+"""What a test is: a name, settings and output variables, in front of a kernel."""
+
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from numbers import Real
+from typing import Any, ClassVar
+
+import numpy as np
+
+from pipeline import codes
+from pipeline.errors import InputError
+from pipeline.kernels import screen
+from pipeline.kernels.hints import Array, Floats
+from pipeline.maps.admissibility import failed_condition
+from pipeline.maps.family import Family
+
+MAX_SEED = 2**63 - 1
+
+
+@dataclass(frozen=True)
+class Variable:
+    """An output of a test: verdict codes, or floats with NaN where there is no number."""
+
+    name: str
+    long_name: str
+    verdict: bool = False
+
+    @property
+    def dtype(self) -> str:
+        return "int8" if self.verdict else "float64"
+
+    def filler(self, code: int) -> float:
+        """What stands in for a result that is missing for the reason `code`."""
+        return code if self.verdict else np.nan
+
+
+def setting(default: float, least: float = 1, most: float = 10**9) -> Any:
+    """A field of a test. It takes whole numbers only if its default is an int."""
+    return field(default=default, metadata={"least": least, "most": most})
+
+
+def seed_setting() -> Any:
+    return setting(0, least=0, most=MAX_SEED)
+
+
+def one_point(family: Family, values: Mapping[str, float]) -> Floats:
+    return np.array([[values[name] for name in family.parameters]], float)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Test(ABC):
+    """Subclasses are frozen, keyword-only dataclasses whose fields are the settings."""
+
+    name: ClassVar[str]
+    _variables: ClassVar[tuple[Variable, ...]]
+    # Whether it needs two increasing branches that are onto at the cut, or takes any self-map.
+    _needs_lorenz: ClassVar[bool] = True
+    # Raise it when a change alters results, so that no store mixes old and new.
+    _revision: ClassVar[int] = 1
+
+    def __post_init__(self) -> None:
+        for each in fields(self):
+            value = getattr(self, each.name)
+            kind: Any = type(each.default)
+            least, most = each.metadata["least"], each.metadata["most"]
+            is_number = isinstance(value, Real) and not isinstance(value, bool)
+            if not (is_number and least <= value <= most and kind(value) == value):
+                wanted = "a whole number" if kind is int else "a number"
+                raise InputError(
+                    f"{self.name}.{each.name} must be {wanted} from {least:,} to {most:,}, "
+                    f"not {value!r}."
+                )
+            object.__setattr__(self, each.name, kind(value))
+
+    @abstractmethod
+    def _run(self, family: Family, points: Floats) -> tuple[Array, ...]:
+        """One array for each variable. `points` has a row a point and a column a parameter."""
+
+    @abstractmethod
+    def _explain(self, family: Family, values: Mapping[str, float]) -> str:
+        """A line or two on the result at one point, or on why there is none."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class NumericalTest(Test):
+    """A test in floating point, which sees only the points that pass the screen."""
+
+    @abstractmethod
+    def _compute(self, family: Family, points: Floats) -> tuple[Array, ...]:
+        """Like `_run`. An orbit that breaks an assumption gives UNDECIDED or NaN."""
+
+    @abstractmethod
+    def _describe(self, family: Family, values: Mapping[str, float], *results: float) -> str:
+        """Like `_explain`, given the value of each variable."""
+
+    def _run(self, family: Family, points: Floats) -> tuple[Array, ...]:
+        flaws = screen.flaws(family, points, self._needs_lorenz)
+        fit = flaws == screen.FIT
+        results = []
+        computed = self._compute(family, points[fit])
+        for variable, values in zip(self._variables, computed, strict=True):
+            result = np.full(len(points), variable.filler(codes.UNDECIDED), variable.dtype)
+            result[flaws == screen.INADMISSIBLE] = variable.filler(codes.NOT_ADMISSIBLE)
+            result[fit] = values
+            results.append(result)
+        return tuple(results)
+
+    def _explain(self, family: Family, values: Mapping[str, float]) -> str:
+        if (condition := failed_condition(family, values)) is not None:
+            return f"not admissible: {condition} fails"
+        point = one_point(family, values)
+        flaw = screen.flaws(family, point, self._needs_lorenz)[0]
+        if flaw != screen.FIT:
+            return f"{self.name} does not apply to this map: {screen.FLAWS[flaw]}"
+        results = [result.item() for result in self._compute(family, point)]
+        if results[0] == codes.UNDECIDED and self._variables[0].verdict:
+            return f"{self.name} does not apply: the map gives NaN or leaves its domain in places"
+        return self._describe(family, values, *results)
+
+
+def variables_of(test: Test) -> tuple[Variable, ...]:
+    return test._variables
+
+
+def settings_of(test: Test) -> dict[str, Any]:
+    """All that a test's results depend on, besides the map."""
+    return asdict(test) | {"revision": test._revision}
+
+
+def attributes_of(test: Test, variable: Variable) -> dict[str, Any]:
+    flags = codes.flag_attributes(codes.VERDICTS) if variable.verdict else {}
+    settings = json.dumps(settings_of(test))
+    return {"long_name": variable.long_name, "test": test.name, "settings": settings, **flags}
+
+
+def check_applies(test: Test, family: Family) -> None:
+    if test._needs_lorenz and not family.has_cut:
+        raise InputError(
+            f"{test.name} needs a Lorenz map, and the family {family.name} has no cut. "
+            "Give it left, right and cut, or drop this test."
+        )
+
+
+def run_test(test: Test, family: Family, points: Floats) -> dict[str, Array]:
+    """The value of each of the test's variables at each row of `points`."""
+    results = test._run(family, np.ascontiguousarray(points, float))
+    return {each.name: result for each, result in zip(test._variables, results, strict=True)}
+
+
+def explain(test: Test, family: Family, values: Mapping[str, float]) -> str:
+    return test._explain(family, values)
