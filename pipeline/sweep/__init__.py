@@ -1,0 +1,1 @@
+"""Planes, tiles, the store and clusters."""

@@ -1,0 +1,189 @@
+"""Where a store's files live: a folder on disk, or an fsspec URL. Writes are all or nothing."""
+
+import os
+import shutil
+import sys
+import uuid
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import fsspec
+
+from pipeline.errors import InputError, RunError, require_extra
+
+Location = str | os.PathLike[str]
+
+DRAFT_SUFFIX = ".partial"
+_PARALLEL_READS = 32
+
+
+@dataclass(frozen=True)
+class Folder(ABC):
+    """Keys are paths below `address`, with forward slashes. Failures are OSErrors."""
+
+    address: str
+
+    def __str__(self) -> str:
+        return self.address
+
+    @abstractmethod
+    def read(self, key: str) -> bytes | None:
+        """None if there is no such file."""
+
+    @abstractmethod
+    def write(self, key: str, data: bytes, sync: bool = False) -> None:
+        """With `sync`, the file also survives a power cut."""
+
+    @abstractmethod
+    def children(self) -> list[str]: ...
+
+    @abstractmethod
+    def files(self, under: str = "") -> Iterator[str]: ...
+
+    @abstractmethod
+    def delete(self, key: str) -> None:
+        """A file, or a folder with all in it."""
+
+    def read_each(self, keys: Iterable[str]) -> Iterator[tuple[str, bytes | None]]:
+        return ((key, self.read(key)) for key in keys)
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep other runs out, where that can be done with no trace that outlives a kill."""
+        yield
+
+
+class LocalFolder(Folder):
+    def read(self, key: str) -> bytes | None:
+        try:
+            return Path(self.address, key).read_bytes()
+        except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
+            return None
+
+    def write(self, key: str, data: bytes, sync: bool = False) -> None:
+        path = Path(self.address, key)
+        draft = path.with_suffix(f".{uuid.uuid4().hex}{DRAFT_SUFFIX}")
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with draft.open("wb") as file:
+                file.write(data)
+                if sync:
+                    file.flush()
+                    os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            with suppress(OSError):
+                draft.unlink()
+
+    def children(self) -> list[str]:
+        try:
+            return [path.name for path in Path(self.address).iterdir()]
+        except FileNotFoundError:
+            return []
+        except NotADirectoryError:
+            raise InputError(f"{self} cannot be a store: a file is in the way.") from None
+
+    def files(self, under: str = "") -> Iterator[str]:
+        for parent, _, names in os.walk(Path(self.address, under)):
+            base = Path(parent).relative_to(self.address)
+            yield from ((base / name).as_posix() for name in names)
+
+    def delete(self, key: str) -> None:
+        path = Path(self.address, key)
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink(missing_ok=True)
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        Path(self.address).mkdir(parents=True, exist_ok=True)
+        if sys.platform == "win32":
+            yield
+            return
+        import fcntl
+
+        handle = os.open(self.address, os.O_RDONLY)
+        try:
+            try:
+                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise RunError(
+                    f"{self} is in use by another run. Wait for that one, or stop it."
+                ) from None
+            except OSError:
+                pass  # No locks here, as on NFS. Two runs then repeat work but agree on it.
+            yield
+        finally:
+            os.close(handle)
+
+
+class RemoteFolder(Folder):
+    @contextmanager
+    def _reach(self, key: str) -> Iterator[tuple[Any, str]]:
+        try:
+            files, root = fsspec.url_to_fs(self.address)
+            # Workers write behind this process's back.
+            files.invalidate_cache()
+            yield files, f"{root}/{key}".rstrip("/")
+        except OSError:
+            raise
+        except Exception as error:  # Each service's library has errors of its own.
+            raise OSError(f"{self}: {error}") from error
+
+    def read(self, key: str) -> bytes | None:
+        with self._reach(key) as (files, path), suppress(FileNotFoundError):
+            return files.cat_file(path)
+        return None
+
+    def read_each(self, keys: Iterable[str]) -> Iterator[tuple[str, bytes | None]]:
+        keys = iter(keys)
+        with ThreadPoolExecutor(_PARALLEL_READS) as pool:
+            while batch := list(islice(keys, _PARALLEL_READS)):
+                yield from zip(batch, pool.map(self.read, batch), strict=True)
+
+    def write(self, key: str, data: bytes, sync: bool = False) -> None:
+        with self._reach(key) as (files, path):
+            # Object stores have no folders, and there `makedirs` would create a mistyped bucket.
+            if not files.async_impl:
+                files.makedirs(path.rpartition("/")[0], exist_ok=True)
+            files.pipe_file(path, data)
+
+    def children(self) -> list[str]:
+        with self._reach("") as (files, root), suppress(FileNotFoundError):
+            paths = (path.rstrip("/") for path in files.ls(root, detail=False))
+            return [path.rpartition("/")[2] for path in paths if path != root]
+        return []
+
+    def files(self, under: str = "") -> Iterator[str]:
+        with self._reach("") as (files, root):
+            paths = files.find(f"{root}/{under}".rstrip("/"))
+        return (path.removeprefix(f"{root}/") for path in paths)
+
+    def delete(self, key: str) -> None:
+        for found in list(self.files(key)):
+            with self._reach(found) as (files, path):
+                files.rm_file(path)
+
+
+def folder_at(location: Location) -> Folder:
+    """Paths become absolute, because workers have other working directories."""
+    if not isinstance(location, str | os.PathLike) or not os.fspath(location):
+        raise InputError(f"a store must be a path or a URL, not {location!r:.60}.")
+    address = os.fspath(location).removeprefix("file://")
+    protocol, is_url, _ = address.partition("://")
+    if not is_url:
+        return LocalFolder(str(Path(address).expanduser().resolve()))
+    if protocol == "s3":
+        require_extra("s3", "s3fs")
+    try:
+        fsspec.get_filesystem_class(protocol)
+    except (ValueError, ImportError) as error:
+        raise InputError(f"{address}: {error}.") from error
+    return RemoteFolder(address.rstrip("/"))

@@ -1,0 +1,45 @@
+"""The record of how results were made, which every Dataset and store carries as JSON."""
+
+import json
+from collections.abc import Iterable, Mapping
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+from pipeline.errors import InputError
+from pipeline.kernels.record import Test, settings_of
+from pipeline.maps.family import Family
+
+_PACKAGES = ("lorenz-sweep", "numpy", "numba", "xarray", "zarr", "dask")
+
+
+@cache
+def versions() -> dict[str, str]:
+    return {package: version(package) for package in _PACKAGES}
+
+
+def describe(family: Family, fixed: Mapping[str, float], tests: Iterable[Test]) -> dict[str, Any]:
+    return {
+        "family": family.record,
+        "fixed": dict(fixed),
+        "tests": {test.name: settings_of(test) for test in tests},
+        "versions": versions(),
+    }
+
+
+def as_attributes(provenance: Mapping[str, Any]) -> dict[str, Any]:
+    """Only text, because netCDF takes no nested attributes."""
+    return {
+        "Conventions": "CF-1.11",
+        "family": provenance["family"]["name"],
+        "provenance": json.dumps(provenance),
+    }
+
+
+def provenance_of(attributes: Mapping[Any, Any]) -> dict[str, Any]:
+    if "provenance" not in attributes:
+        raise InputError(
+            "these data have no `provenance` attribute. Use the Dataset that sweep, evaluate or "
+            "xarray.open_zarr returned, or a selection from it."
+        )
+    return json.loads(attributes["provenance"])

@@ -1,0 +1,1 @@
+from sweep_kit import gate, start, store, unbroken  # noqa: F401
