@@ -1,0 +1,88 @@
+"""`dataset.lorenz`, which `import pipeline` adds to every xarray Dataset.
+
+This module is imported along with xarray, maybe from within our own modules, so each method
+imports what it needs when it is called.
+"""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import xarray as xr
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from pipeline.analysis.single_map import Map
+
+
+@xr.register_dataset_accessor("lorenz")
+class Lorenz:
+    """Analysis that respects the class codes. Results that are arrays stay lazy."""
+
+    def __init__(self, dataset: xr.Dataset) -> None:
+        self._dataset = dataset
+
+    def _variable(self, name: str) -> xr.DataArray:
+        from pipeline.analysis.summary import variable_named
+
+        return variable_named(self._dataset, name)
+
+    def mask(self, variable: str, meaning: str = "yes") -> xr.DataArray:
+        """True where the verdict has this flag meaning, or for "admissible" any result at all."""
+        from pipeline.analysis.summary import mask
+
+        return mask(self._variable(variable), meaning)
+
+    def counts(self, variable: str, dim: str | Sequence[str] | None = None) -> xr.DataArray:
+        """The number of points of each `meaning`, summed over `dim` or over every axis."""
+        from pipeline.analysis.summary import counts
+
+        return counts(self._variable(variable), dim)
+
+    def fraction(
+        self, variable: str, meaning: str = "yes", dim: str | Sequence[str] | None = None
+    ) -> xr.DataArray:
+        """The share of the computed, admissible area that has this meaning, over `dim` or all."""
+        from pipeline.analysis.summary import fraction
+
+        return fraction(self._variable(variable), meaning, dim)
+
+    def difference(self, first: str = "transitivity", second: str = "leo") -> xr.DataArray:
+        """The difference map of two verdicts, as `pipeline.difference` gives it."""
+        from pipeline.analysis.differences import difference
+
+        return difference(self._variable(first), self._variable(second))
+
+    def confusion(self, first: str = "transitivity", second: str = "leo") -> "pd.DataFrame":
+        """The number of points for each pair of meanings, with `first` down the rows."""
+        from pipeline.analysis.summary import confusion
+
+        return confusion(self._variable(first), self._variable(second))
+
+    def disagreements(self, first: str = "transitivity", second: str = "leo") -> "pd.DataFrame":
+        """A row for each point where one says yes and the other no."""
+        from pipeline.analysis.summary import disagreements
+
+        return disagreements(self._dataset, self._variable(first), self._variable(second))
+
+    def with_cnv_coords(self) -> xr.Dataset:
+        """CNV results with both (b, c) and (alpha, beta) as coordinates."""
+        from pipeline.analysis.parameters import with_cnv_coords
+
+        return with_cnv_coords(self._dataset)
+
+    def map_at(self, **point: float) -> "Map":
+        """The map at exactly these values. Fixed and selected parameters need not be given."""
+        from pipeline.analysis.parameters import map_at
+
+        return map_at(self._dataset, point)
+
+    def plot(self, variable: str | None = None, **options: Any) -> Any:
+        """A variable, by default the first, with the `options` of `pipeline.plots.plane`."""
+        from pipeline.plots.planes import plane
+
+        name = str(next(iter(self._dataset), None)) if variable is None else variable
+        is_derived = name == "difference" and name not in self._dataset
+        array = self.difference() if is_derived else self._variable(name)
+        # The family decides the colours.
+        return plane(array.assign_attrs(family=self._dataset.attrs.get("family")), **options)

@@ -1,0 +1,1 @@
+"""Difference maps, summaries, export and single maps."""

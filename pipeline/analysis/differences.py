@@ -1,0 +1,80 @@
+"""Where two verdicts differ."""
+
+import numpy as np
+import xarray as xr
+
+from pipeline import codes
+from pipeline.errors import InputError
+from pipeline.kernels.hints import Codes
+
+
+def difference(first: xr.DataArray, second: xr.DataArray) -> xr.DataArray:
+    """The difference map of two verdicts on one grid; lazy if they are.
+
+    0 they agree, 1 only the first says yes, 2 only the second does, 3 either is undecided,
+    -1 either is not admissible, -2 either is not computed yet.
+    """
+    check_comparable(first, second)
+    compared = xr.apply_ufunc(
+        _compare, first, second, dask="parallelized", output_dtypes=[np.int8], keep_attrs=False
+    )
+    names = {"first": str(first.name or "first"), "second": str(second.name or "second")}
+    return compared.rename("difference").assign_attrs(
+        long_name="{first} against {second}".format(**names),
+        **names,
+        **codes.flag_attributes(codes.DIFFERENCES),
+    )
+
+
+def _compare(first: Codes, second: Codes) -> Codes:
+    def either(code: int) -> Codes:
+        return (first == code) | (second == code)
+
+    cases = {
+        codes.PENDING: either(codes.PENDING),
+        codes.NOT_ADMISSIBLE: either(codes.NOT_ADMISSIBLE),
+        codes.EITHER_UNDECIDED: either(codes.UNDECIDED),
+        codes.AGREE: first == second,
+        codes.ONLY_FIRST: first == codes.YES,
+    }
+    return np.select(
+        list(cases.values()), [np.int8(code) for code in cases], np.int8(codes.ONLY_SECOND)
+    )
+
+
+def check_comparable(first: xr.DataArray, second: xr.DataArray) -> None:
+    _check_verdict(first)
+    _check_verdict(second)
+    _check_same_grid(first, second)
+
+
+def _check_verdict(array: object) -> None:
+    if not isinstance(array, xr.DataArray):
+        raise InputError(f"expected a verdict such as ds.leo, not a {type(array).__name__}.")
+    if array.dtype.kind == "f" and codes.flags_of(array.attrs) == codes.VERDICTS:
+        raise InputError(
+            f"{array.name} has been turned into floats, as by .where(). "
+            "Select with .sel(), or fill with a code: .where(condition, -1)."
+        )
+    if array.dtype.kind != "i" or codes.flags_of(array.attrs) not in ({}, codes.VERDICTS):
+        raise InputError(
+            f"{array.name or 'this array'} does not hold verdicts. "
+            "Choose a yes-or-no variable, such as transitivity or leo."
+        )
+
+
+def _check_same_grid(first: xr.DataArray, second: xr.DataArray) -> None:
+    """xarray would quietly keep only the points that the two have in common."""
+    problem = None
+    if set(first.dims) != set(second.dims):
+        problem = f"the axes are {first.dims} and {second.dims}"
+    else:
+        for axis in first.dims:
+            ours, theirs = first[axis].values, second[axis].values
+            if len(ours) != len(theirs):
+                problem = f"{axis} has {len(ours):,} and {len(theirs):,} points"
+            elif (places := np.flatnonzero(ours != theirs)).size:
+                at = places[0]
+                problem = f"{axis}[{at}] is {ours[at].item()!r} and {theirs[at].item()!r}"
+    if problem:
+        raise InputError(f"the grids differ: {problem}. Compare results on the same grid.")

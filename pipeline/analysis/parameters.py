@@ -1,0 +1,59 @@
+"""From results back to the parameters and the maps behind them."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pipeline.analysis.single_map import Map
+from pipeline.errors import InputError
+from pipeline.maps.builtin import CNV_NAMES, is_builtin
+from pipeline.maps.expression import Expr
+from pipeline.maps.family import Family, from_record
+from pipeline.maps.numeric import value_of
+from pipeline.sweep.provenance import provenance_of
+
+
+def _family_and_values(dataset: xr.Dataset) -> tuple[Family, dict[str, xr.DataArray]]:
+    provenance = provenance_of(dataset.attrs)
+    family = from_record(provenance["family"])
+    known = {**provenance["fixed"], **dataset.coords}
+    return family, {name: xr.DataArray(known[name]) for name in family.parameters if name in known}
+
+
+def map_at(dataset: xr.Dataset, point: dict[str, float]) -> Map:
+    family, values = _family_and_values(dataset)
+    single = {name: value.item() for name, value in values.items() if value.size == 1}
+    return Map(family, **single | point)
+
+
+def with_cnv_coords(dataset: xr.Dataset) -> xr.Dataset:
+    family, values = _family_and_values(dataset)
+    if family.name not in CNV_NAMES or not is_builtin(family):
+        raise InputError(f"only plcnv and nlcnv have two pairs of coordinates, not {family.name}.")
+    if dropped := [name for name in family.parameters if name not in values]:
+        raise InputError(f"the coordinate {dropped[0]} was dropped. Select without drop=True.")
+    # Chunked like the results, since a coordinate of two axes is as large as a variable.
+    sides = {dim: sizes[0] for each in dataset.values() for dim, sizes in each.chunksizes.items()}
+    arrays = [value.variable.to_base_variable() for value in values.values()]
+    if sides:
+        arrays = [array.chunk({d: sides.get(d, -1) for d in array.dims}) for array in arrays]
+    order = next(iter(dataset.values())).dims
+    return dataset.assign_coords(
+        {
+            name: xr.apply_ufunc(
+                partial(_on_blocks, family.definitions[name], tuple(values)),
+                *arrays,
+                dask="parallelized",
+                output_dtypes=[float],
+            ).transpose(*order, missing_dims="ignore")
+            for name in ("b", "c", "alpha", "beta")
+            if name in family.definitions
+        }
+    )
+
+
+def _on_blocks(expr: Expr, names: tuple[str, ...], *blocks: Any) -> Any:
+    value = value_of(expr, dict(zip(names, blocks, strict=True)))
+    return np.broadcast_to(value, np.broadcast_shapes(*map(np.shape, blocks)))

@@ -1,0 +1,117 @@
+"""What the explorer shows: one variable, over a window of one or two parameters."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import xarray as xr
+
+from pipeline.errors import InputError
+from pipeline.kernels.hints import Floats
+from pipeline.kernels.record import Test, settings_of
+from pipeline.kernels.registry import TEST_NAMES, make_test
+from pipeline.maps.family import Family, from_record
+from pipeline.plots.defaults import drawable
+from pipeline.plots.raster import pixels_along
+from pipeline.sweep.plane import Plane
+from pipeline.sweep.provenance import provenance_of
+
+Span = tuple[float, float]
+Window = Mapping[str, Span]
+
+# In a narrower window than this many doubles, the browser could no longer place the pixels.
+FEWEST_DOUBLES = 128
+LEAST_WIDTH = 1e-290
+
+
+@dataclass(frozen=True)
+class Scene:
+    # None if it is made of Python functions, which a store cannot supply.
+    family: Family | None
+    # Those that give `variable`; none if it cannot be computed here.
+    tests: tuple[Test, ...]
+    variable: str
+    fixed: Mapping[str, float]
+    window: Window
+    stored: xr.DataArray | None = None
+
+    def zoomed(self, *spans: Span) -> Self:
+        """The scene in another window, widened to the narrowest that doubles allow."""
+        window = dict(self.window)
+        for name, span in zip(self.window, spans, strict=False):
+            low, high = sorted(map(float, span))
+            if math.isfinite(high - low):
+                lack = max(0.0, least_width((low, high)) - (high - low))
+                window[name] = (low - lack / 2, high + lack / 2)
+        return replace(self, window=window)
+
+    def axes(self, mesh: int) -> dict[str, Floats]:
+        """`mesh` values across the window, or every double in it if they are fewer."""
+        return {name: np.unique(np.linspace(*span, mesh)) for name, span in self.window.items()}
+
+    def stored_part(self) -> xr.DataArray | None:
+        """The stored points in the window, if there are any."""
+        if self.stored is None:
+            return None
+        inside = {}
+        for name, (low, high) in self.window.items():
+            values = self.stored[name].values
+            places = np.flatnonzero((low <= values) & (values <= high))
+            if not places.size:
+                return None
+            is_run = places[-1] - places[0] + 1 == len(places)
+            inside[name] = slice(places[0], places[-1] + 1) if is_run else places
+        return self.stored.isel(inside)
+
+
+def least_width(span: Span) -> float:
+    return max(FEWEST_DOUBLES * math.ulp(max(map(abs, span))), LEAST_WIDTH)
+
+
+def family_scene(
+    family: str, fixed: Mapping[str, float], tests: tuple[Test, ...], variable: str
+) -> Scene:
+    """A built-in family on its usual plane."""
+    plane = Plane(family, fixed=fixed, mesh=2)
+    window = {name: (values.min(), values.max()) for name, values in plane.axes.items()}
+    return Scene(plane.family, tests, variable, plane.fixed, window).zoomed(*window.values())
+
+
+def shown_axes(dataset: xr.Dataset) -> list[str]:
+    """The two longest, in the order of the variables' dimensions."""
+    axes = next(iter(dataset.data_vars.values())).dims
+    longest = sorted(axes, key=lambda axis: -dataset.sizes[axis])[:2]
+    return [str(axis) for axis in axes if axis in longest]
+
+
+def store_scene(dataset: xr.Dataset, variable: str, places: Mapping[str, int]) -> Scene:
+    """A whole store, at one of the `places` along each axis that is not shown."""
+    provenance = provenance_of(dataset.attrs)
+    stored = drawable(dataset)[variable].isel(places)
+    fixed = provenance["fixed"] | {name: stored[name].item() for name in places}
+    rows = {name: pixels_along(stored[name].values, 1) for name in shown_axes(dataset)}
+    window = {name: (row.start, row.stop) for name, row in rows.items()}
+    try:
+        family = from_record(provenance["family"])
+    except InputError:
+        return Scene(None, (), variable, fixed, window, stored)
+    sources = [variable] if variable in dataset else ["transitivity", "leo"]
+    tests = [_test_behind(dataset[name]) for name in sources]
+    known = tuple(filter(None, tests)) if all(tests) else ()
+    return Scene(family, known, variable, fixed, window, stored)
+
+
+def _test_behind(array: xr.DataArray) -> Test | None:
+    """None unless this version would compute the very same results."""
+    if array.attrs.get("test") not in TEST_NAMES:
+        return None
+    settings = json.loads(array.attrs["settings"])
+    try:
+        given = {name: value for name, value in settings.items() if name != "revision"}
+        test = make_test(array.attrs["test"], given)
+    except InputError:
+        return None
+    return test if settings_of(test) == settings else None

@@ -1,0 +1,26 @@
+"""The pictures that a store gets when no figure is declared for it."""
+
+import xarray as xr
+
+from pipeline.analysis.differences import difference
+from pipeline.plots.legends import assignments
+from pipeline.sweep.provenance import provenance_of
+
+
+def drawable(dataset: xr.Dataset) -> dict[str, xr.DataArray]:
+    """Each variable, and the difference map of the paper's two tests, ready for `plane`."""
+    arrays = {str(name): array for name, array in dataset.data_vars.items() if array.ndim}
+    if {"transitivity", "leo"} <= arrays.keys():
+        arrays["difference"] = difference(arrays["transitivity"], arrays["leo"])
+    provenance = provenance_of(dataset.attrs)
+    family, fixed = provenance["family"]["name"], provenance["fixed"]
+    return {
+        k: array.assign_attrs(family=family).assign_coords(fixed) for k, array in arrays.items()
+    }
+
+
+def describe(dataset: xr.Dataset) -> str:
+    provenance = provenance_of(dataset.attrs)
+    grid = " × ".join(f"{size:,} values of {axis}" for axis, size in dataset.sizes.items())
+    fixed = f", with {assignments(provenance['fixed'])}" if provenance["fixed"] else ""
+    return f"The family {provenance['family']['name']} at {grid}{fixed}."

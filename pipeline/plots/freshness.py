@@ -1,0 +1,72 @@
+"""A digest of all that a picture depends on, made without importing what draws it."""
+
+import hashlib
+import json
+import sys
+from collections.abc import Callable, Sequence
+from functools import cache
+from importlib.metadata import entry_points, version
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pipeline.kernels.hints import Array
+from pipeline.plots.blocks import Region, visit_blocks
+
+_LIBRARIES = ("bokeh", "holoviews", "hvplot", "matplotlib", "numpy")
+
+
+def digest_of(
+    texts: Sequence[str], draw: Callable[..., Any] | None, datasets: Sequence[xr.Dataset]
+) -> str | None:
+    """None if what `draw` depends on cannot be known, so that it must run every time."""
+    parts: list[Any] = [texts, _source("pipeline"), _versions()]
+    if draw is not None:
+        # A function from a script may read anything, and one made at run time may hold anything.
+        if not isinstance(draw, FunctionType) or "<locals>" in draw.__qualname__:
+            return None
+        package = draw.__module__.partition(".")[0]
+        if package not in _workflow_packages():
+            return None
+        parts += [_source(package), draw.__module__, draw.__code__.co_firstlineno]
+    for dataset in datasets:
+        parts.append(dataset.attrs)
+        parts += [_content(dataset[name]) for name in sorted(dataset.variables, key=str)]
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()
+
+
+@cache
+def _versions() -> list[str]:
+    return [version(library) for library in _LIBRARIES]
+
+
+@cache
+def _workflow_packages() -> set[str]:
+    return {entry.module for entry in entry_points(group="lorenz_sweep.studies")}
+
+
+@cache
+def _source(package: str) -> str:
+    digest = hashlib.sha256()
+    for folder in sys.modules[package].__path__:
+        for path in sorted(Path(folder).rglob("*")):
+            if path.is_file() and "__pycache__" not in path.parts:
+                digest.update(hashlib.sha256(path.read_bytes()).digest())
+    return digest.hexdigest()
+
+
+def _content(array: xr.DataArray) -> list[Any]:
+    total = 0
+
+    def visit(region: Region, block: Array) -> None:
+        nonlocal total
+        digest = hashlib.sha256(repr(region).encode())
+        digest.update(np.ascontiguousarray(block).data)
+        # A sum does not depend on the order in which the blocks come.
+        total += int.from_bytes(digest.digest())
+
+    visit_blocks(array, visit)
+    return [array.name, array.dims, array.shape, array.dtype.str, array.attrs, total]

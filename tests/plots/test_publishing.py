@@ -1,0 +1,111 @@
+import os
+import pickle
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+import xarray as xr
+from PIL import Image
+
+import pipeline
+import workflows
+from pipeline import plots
+from pipeline.plots.index import write_index
+from pipeline.plots.report import publish
+from workflows import fig05_difference_triangle
+
+STUDY = pipeline.Study("small", pipeline.Plane("beta", mesh=8), "leo")
+
+
+@pytest.fixture(scope="module")
+def results():
+    axes = {name: xr.DataArray(values, dims=name) for name, values in STUDY.plane.axes.items()}
+    return pipeline.evaluate("beta", ["transitivity", "leo"], **axes)
+
+
+def is_redrawn(item, datasets, out):
+    for path in out.glob("*.png"):
+        os.utime(path, (0, 0))
+    return publish(item, datasets, out)[0].stat().st_mtime > 0
+
+
+def test_pictures_are_redrawn_exactly_when_something_has_changed(results, tmp_path):
+    png, page = publish(STUDY, [results], tmp_path)
+    assert (png.name, page.name) == ("small_leo.png", "small_leo.html")
+    assert not is_redrawn(STUDY, [results], tmp_path)
+
+    changed = results.copy(deep=True)
+    changed.transitivity[0, 3] = 0
+    assert not is_redrawn(STUDY, [changed], tmp_path)
+    changed.leo[0, 3] = 0
+    assert is_redrawn(STUDY, [changed], tmp_path)
+
+    retitled = replace(STUDY, title="new")
+    assert is_redrawn(retitled, [changed], tmp_path)
+    page.write_bytes(page.read_bytes()[:100])
+    assert is_redrawn(retitled, [changed], tmp_path)
+    next((tmp_path / ".pictures").iterdir()).write_text("{")
+    assert is_redrawn(retitled, [changed], tmp_path)
+
+
+def test_a_scripts_figure_is_always_redrawn_and_a_failure_keeps_the_old_one(tmp_path):
+    heights = [0, 1]
+    figure = pipeline.Figure(name="line", draw=lambda: plots.curve([0, 1], heights))
+    before = publish(figure, [], tmp_path)[0].read_bytes()
+    heights.reverse()
+    after = publish(figure, [], tmp_path)[0].read_bytes()
+    assert after != before
+    heights.append(2)
+    with pytest.raises(pipeline.InputError):
+        publish(figure, [], tmp_path)
+    assert (tmp_path / "line.png").read_bytes() == after
+
+
+def test_a_workflow_is_skipped_without_holoviews_until_its_code_changes(results, tmp_path):
+    publish(fig05_difference_triangle.study, [results], tmp_path)
+    shutil.copytree(Path(workflows.__file__).parent, tmp_path / "workflows")
+    (tmp_path / "results.pickle").write_bytes(pickle.dumps(results))
+    script = (
+        "import pathlib, pickle, sys\n"
+        "from pipeline.plots.report import publish\n"
+        "from workflows.fig05_difference_triangle import study\n"
+        "publish(study, [pickle.load(open('results.pickle', 'rb'))], pathlib.Path())\n"
+        "print('holoviews' in sys.modules)"
+    )
+
+    def draws():
+        return subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path).strip()
+
+    assert draws() == b"False"
+    with (tmp_path / "workflows" / "_planes.py").open("a") as shared_part:
+        shared_part.write("CHANGED = True\n")
+    assert draws() == b"True"
+
+
+def test_the_index_lists_what_separate_runs_left(results, tmp_path):
+    publish(STUDY, [results], tmp_path)
+    for path in publish(replace(STUDY, name="deleted"), [results], tmp_path):
+        path.unlink()
+    publish(fig05_difference_triangle.study, [results], tmp_path)
+    index = write_index(tmp_path).read_text()
+    assert index.index('src="fig05_difference_triangle.png"') < index.index('src="small_leo.png"')
+    assert "deleted" not in index
+
+
+def test_plot_draws_a_partial_store_in_each_format(cli, tmp_path):
+    pipeline.sweep(STUDY.plane, ["transitivity", "leo"], tmp_path / "small.zarr", tile=4)
+    (tmp_path / "small.zarr" / "leo" / "c" / "0" / "0").unlink()
+    formats = [word for kind in ("png", "PDF", "svg") for word in ("--format", kind)]
+    cli("plot", "small.zarr", "--variable", "difference", *formats, "--size", "10.16x12.7cm")
+    assert Image.open(tmp_path / "small_difference.png").size == (1200, 1500)
+    assert "not computed (16)" in (tmp_path / "small_difference.svg").read_text()
+    assert 'href="small_difference.pdf"' in (tmp_path / "index.html").read_text()
+    assert "Did you mean 'leo'" in cli("plot", "small.zarr", "--variable", "lo", status=2).stderr
+
+
+@pytest.mark.parametrize("option", ["--size=big", "--size=900x900", "--dpi=nan"])
+def test_plot_refuses_a_bad_size(cli, option):
+    assert option[2:5] in cli("plot", "small.zarr", option, status=2).stderr
