@@ -1,0 +1,124 @@
+"""Show everything about one map: each verdict with its reason, and its invariants.
+
+For example: lorenz-sweep check beta alpha=0.4 beta=1.2
+"""
+
+import argparse
+import json
+import math
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pipeline.errors import InputError
+
+if TYPE_CHECKING:
+    from pipeline.kernels.record import Test
+    from pipeline.maps.family import Family
+
+_LABEL_WIDTH = 22
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "family",
+        metavar="FAMILY",
+        help="a built-in family, or a .toml study, whose fixed values and settings then apply",
+    )
+    add("values", nargs="*", metavar="NAME=VALUE", help="such as beta=1.2 or alpha=1/3")
+    add("--tests", metavar="NAME,...", help="only these tests (default: all that apply)")
+    add("--json", action="store_true", help="print JSON, with the codes that stores use")
+    add("--certificate", type=Path, metavar="FILE", help="save the proof, for `verify` to check")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from pipeline.analysis.point_report import applicable_tests, point_report
+    from pipeline.kernels.registry import make_test
+
+    family, values, adjusted = _subject(arguments.family, _assignments(arguments.values))
+    if arguments.tests is None:
+        tests = applicable_tests(family)
+    else:
+        tests = [make_test(name) for name in arguments.tests.replace(",", " ").split()]
+    report = point_report(family, values, [adjusted.get(test.name, test) for test in tests])
+    print(json.dumps(report, indent=2) if arguments.json else "\n".join(_lines(report)))
+    if arguments.certificate:
+        proof = adjusted.get("proof") or make_test("proof")
+        _save_certificate(arguments.certificate, family, values, proof)
+    return 0
+
+
+def _assignments(words: Sequence[str]) -> dict[str, float]:
+    values: dict[str, float] = {}
+    for word in words:
+        name, equals, text = (part.strip() for part in word.partition("="))
+        if not (name and equals and text):
+            raise InputError(f"{word!r} must be NAME=VALUE with no spaces, such as beta=1.2.")
+        if name in values:
+            raise InputError(f"{name} is given twice. Keep one.")
+        values[name] = _number(name, text)
+    return values
+
+
+def _number(name: str, text: str) -> float:
+    from pipeline.maps.expression import names
+    from pipeline.maps.formula import parse
+    from pipeline.maps.numeric import value_of
+
+    try:
+        value = float(text)
+    except ValueError:
+        formula = parse(text, name)
+        value = math.nan if names(formula) else float(value_of(formula, {}))
+    if not math.isfinite(value):
+        raise InputError(f"{name} must be a finite number such as 1.2 or sqrt(2), not {text!r}.")
+    return value
+
+
+def _subject(
+    name: str, given: dict[str, float]
+) -> tuple["Family", dict[str, float], dict[str, "Test"]]:
+    """The family, the value of each parameter, and the tests that a study has settings for."""
+    from pipeline.maps.builtin import resolve_family
+
+    if Path(name).suffix.casefold() == ".py":
+        raise InputError(f"{name}: check takes a family's name or a .toml study. Use pipeline.Map.")
+    if Path(name).suffix.casefold() != ".toml":
+        return resolve_family(name, given), given, {}
+
+    from pipeline.sweep.study import records_of
+    from pipeline.sweep.study_file import read_study
+
+    study = read_study(name)
+    values = study.plane.fixed | given
+    tests = {test.name: test for test in records_of(study)}
+    return resolve_family(study.plane.family, values), values, tests
+
+
+def _lines(report: Mapping[str, Any]) -> Iterator[str]:
+    from pipeline.analysis.point_text import heading, rows
+
+    yield heading(report)
+    # In a file or a pipe each reason stays on one line, so that it can be searched for.
+    width = max(shutil.get_terminal_size().columns, 60) if sys.stdout.isatty() else sys.maxsize
+    for label, finding, reason in rows(report):
+        texts = [finding, *reason.splitlines()]
+        lines = [line for text in texts for line in textwrap.wrap(text, width - _LABEL_WIDTH)]
+        yield from (f"{'' if n else label:{_LABEL_WIDTH}}{line}" for n, line in enumerate(lines))
+
+
+def _save_certificate(path: Path, family: "Family", values: dict[str, float], proof: Any) -> None:
+    from pipeline.kernels.proof.certificate import certificate_for
+
+    text = json.dumps(certificate_for(family, values, proof), indent=1)
+    if path.suffix.casefold() != ".json" and path.is_file():
+        raise InputError(f"{path} exists and is not a .json file. Give the certificate a new name.")
+    try:
+        path.write_text(text + "\n", encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}.") from error
+    print(f"Saved the certificate. To check it: lorenz-sweep verify {path}", file=sys.stderr)

@@ -1,0 +1,116 @@
+"""Compare two verdicts of one store, or one verdict across two stores.
+
+It prints their table, and writes the difference map as a store and as a picture.
+"""
+
+import argparse
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pipeline.errors import InputError
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = (
+        "%(prog)s STORE [VARIABLE VARIABLE] [--out FOLDER]\n"
+        "       %(prog)s STORE OTHER_STORE [VARIABLE] [--out FOLDER]"
+    )
+    parser.add_argument("store", metavar="STORE", help="a NAME.zarr that a run wrote")
+    parser.add_argument(
+        "rest",
+        nargs="*",
+        metavar="OTHER_STORE, VARIABLE",
+        help="variables may be left out when there is no choice",
+    )
+    parser.add_argument(
+        "--out", type=Path, metavar="FOLDER", help="where to write (default: beside STORE)"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from pipeline import codes
+    from pipeline.analysis.difference_store import NAME, write_difference
+    from pipeline.analysis.differences import difference
+    from pipeline.analysis.summary import confusion
+    from pipeline.cli.outputs import folder_for_pictures
+    from pipeline.plots.formats import DPI
+    from pipeline.plots.index import write_index
+    from pipeline.plots.report import publish_store
+    from pipeline.sweep.folders import folder_at
+    from pipeline.sweep.store import open_results, read_manifest
+
+    first, second, name = _chosen(arguments.store, arguments.rest)
+    table = confusion(first, second)
+    print(table.loc[table.any(axis=1), table.any(axis=0)].to_string())
+    yes, no = codes.VERDICTS[codes.YES], codes.VERDICTS[codes.NO]
+    print(f"Yes only in {first.name}: {table[no][yes]:,}.", end=" ")
+    print(f"Yes only in {second.name}: {table[yes][no]:,}.")
+
+    folder = folder_at(arguments.store)
+    out = folder_for_pictures(folder.address, arguments.out)
+    sources = {
+        side: {"variable": each.name, "settings": json.loads(each.attrs["settings"])}
+        for side, each in (("first", first), ("second", second))
+    }
+    store = out / f"{name}.zarr"
+    write_difference(difference(first, second), read_manifest(folder), sources, store)
+    pictures = publish_store(name, open_results(store), out, [NAME], ["png", "html"], None, DPI)
+    print(store, *pictures, write_index(out), sep="\n")
+    return 0
+
+
+def _chosen(store: str, rest: list[str]) -> tuple["xr.DataArray", "xr.DataArray", str]:
+    """The two verdicts, and a name for their difference."""
+    from pipeline.analysis.summary import variable_named
+    from pipeline.sweep.store import open_results
+
+    ours = open_results(store)
+    if not rest or (rest[0].isidentifier() and not Path(rest[0], "zarr.json").exists()):
+        first, second = (
+            variable_named(ours, name) for name in _given_or_only(rest, _verdicts(ours), 2)
+        )
+        return first, second, f"{_stem(ours)}_{first.name}_vs_{second.name}"
+    theirs = open_results(rest[0])
+    _check_same_fixed(ours, theirs)
+    shared = [name for name in _verdicts(ours) if name in theirs]
+    (name,) = _given_or_only(rest[1:], shared, 1)
+    first, second = variable_named(ours, name), variable_named(theirs, name)
+    stems = [_stem(ours), _stem(theirs)]
+    if stems[0] == stems[1]:
+        folders = (Path(each.encoding["source"]).parent.name for each in (ours, theirs))
+        stems = [f"{folder}_{stems[0]}" for folder in folders]
+    return first.rename(stems[0]), second.rename(stems[1]), f"{stems[0]}_vs_{stems[1]}_{name}"
+
+
+def _given_or_only(given: list[str], present: list[str], count: int) -> list[str]:
+    if len(names := given or present) != count:
+        wanted = "two verdicts of the store" if count == 2 else "one verdict of both stores"
+        raise InputError(f"name {wanted}. Choices: {', '.join(present) or 'none'}.")
+    return names
+
+
+def _verdicts(dataset: "xr.Dataset") -> list[str]:
+    from pipeline import codes
+
+    found = [str(k) for k, each in dataset.items() if codes.flags_of(each.attrs) == codes.VERDICTS]
+    return sorted(found, key=lambda name: name != "transitivity")
+
+
+def _stem(dataset: "xr.Dataset") -> str:
+    return Path(dataset.encoding["source"]).name.removesuffix(".zarr")
+
+
+def _check_same_fixed(ours: "xr.Dataset", theirs: "xr.Dataset") -> None:
+    from pipeline.sweep.provenance import provenance_of
+
+    one, other = (provenance_of(dataset.attrs)["fixed"] for dataset in (ours, theirs))
+    for name in one | other:
+        if one.get(name) != other.get(name):
+            raise InputError(
+                f"the grids differ: fixed.{name} is {one.get(name)} and {other.get(name)}. "
+                "Compare results on the same grid."
+            )

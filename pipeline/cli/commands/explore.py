@@ -1,0 +1,50 @@
+"""Zoom into a family or a store in the browser, and click on single maps.
+
+The page is served on this machine only, until Ctrl-C.
+"""
+
+import argparse
+import os
+import signal
+import sys
+from pathlib import Path
+
+from pipeline.errors import InputError, require_extra
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("store", nargs="?", metavar="STORE", help="a NAME.zarr, finished or not, to open first")
+    add("--port", type=int, default=0, metavar="N", help="the port to use (default: a free one)")
+    add(
+        "--out",
+        type=Path,
+        default=Path(),
+        metavar="FOLDER",
+        help="where saved studies go (default: the current folder)",
+    )
+    add("--no-browser", action="store_true", help="only print the address")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    require_extra("explore", "panel")
+    if arguments.out.exists() and not arguments.out.is_dir():
+        raise InputError(f"--out {arguments.out} is a file. Give a folder.")
+
+    import webbrowser
+
+    from pipeline.sweep.store import open_results
+
+    store = arguments.store and open_results(arguments.store).encoding["source"]
+
+    from pipeline.explorer.server import serve
+
+    def announce(address: str) -> None:
+        print(f"Exploring at {address} (Ctrl-C ends it)", flush=True)
+        # With no screen, a text browser would take over the terminal.
+        has_screen = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
+        if has_screen and sys.stdout.isatty() and not arguments.no_browser:
+            webbrowser.open(address)
+
+    serve(store, arguments.out, arguments.port, announce)
+    return 128 + signal.SIGINT

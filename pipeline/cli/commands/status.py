@@ -1,0 +1,40 @@
+"""Show what a store holds and how far it has got. It is safe while a run is writing."""
+
+import argparse
+import json
+from collections.abc import Iterator
+from typing import Any
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("store", metavar="STORE", help="a NAME.zarr folder or URL")
+    parser.add_argument("--json", action="store_true", help="print JSON, for scripts")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from pipeline.sweep.folders import folder_at
+    from pipeline.sweep.health import status_of
+
+    status = status_of(folder_at(arguments.store))
+    print(json.dumps(status, indent=2) if arguments.json else "\n".join(_lines(status)))
+    return 0
+
+
+def _lines(status: dict[str, Any]) -> Iterator[str]:
+    from pipeline.cli.counts import count_lines
+
+    variables = status["variables"]
+    yield f"{status['store']}: {'complete' if status['complete'] else 'incomplete'}"
+    yield f"Family {status['family']}, {status['points']:,} points"
+    for name, axis in status["axes"].items():
+        yield f"  {name}: {axis['size']:,} values from {axis['first']:.10g} to {axis['last']:.10g}"
+    yield from (f"  {name} = {value:.10g}" for name, value in status["fixed"].items())
+    yield "Tests"
+    for test, settings in status["tests"].items():
+        yield f"  {test}: {', '.join(f'{key} = {value}' for key, value in settings.items())}"
+    yield f"Tiles ({status['tiles']:,}, of {' x '.join(map(str, status['tile']))} points)"
+    yield from count_lines({name: found["tiles"] for name, found in variables.items()})
+    yield "Points"
+    yield from count_lines({name: found["counts"] for name, found in variables.items()})
+    if status["damaged_metadata"]:
+        yield f"Missing or damaged: {', '.join(status['damaged_metadata'])}"

@@ -1,0 +1,60 @@
+"""Check a store for missing and damaged tiles, or check a proof certificate.
+
+The exit status is 1 if anything is wrong. `run` mends a store.
+"""
+
+import argparse
+import json
+from pathlib import Path
+
+from pipeline.errors import InputError, RunError
+
+MAX_CERTIFICATE_BYTES = 64 * 2**20
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "path", metavar="STORE|FILE.json", help="a NAME.zarr folder or URL, or a certificate"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    path = Path(arguments.path)
+    if path.is_file() or (path.suffix.casefold() == ".json" and not path.is_dir()):
+        _verify_certificate(path)
+    else:
+        _verify_store(arguments.path)
+    return 0
+
+
+def _verify_store(location: str) -> None:
+    from pipeline.sweep.folders import folder_at
+    from pipeline.sweep.health import faults_of
+
+    folder, count = folder_at(location), 0
+    for fault in faults_of(folder):
+        print(fault)
+        count += 1
+    if count:
+        raise RunError(
+            f"{folder} has {count:,} missing or damaged file{'s' * (count > 1)}. "
+            "Run its study again, which computes only those."
+        )
+    print(f"{folder} is complete, and every checksum holds.")
+
+
+def _verify_certificate(path: Path) -> None:
+    from pipeline.checker import verify_certificate
+
+    try:
+        if path.stat().st_size > MAX_CERTIFICATE_BYTES:
+            raise ValueError(f"it is over {MAX_CERTIFICATE_BYTES >> 20} MiB")
+        document = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is neither a store nor a JSON certificate: {error}.") from error
+    try:
+        print(verify_certificate(document))
+    except ValueError as error:
+        raise RunError(f"{path} is rejected: {error}") from error

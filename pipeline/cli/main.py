@@ -1,0 +1,87 @@
+"""Choose the command, and turn errors into messages and exit statuses."""
+
+import argparse
+import atexit
+import gc
+import os
+import pkgutil
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from pipeline.cli import commands
+from pipeline.errors import AssumptionWarning, InputError, RunError
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *unused: Any, **also: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"lorenz-sweep {version('lorenz-sweep')}")
+        parser.exit()
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="lorenz-sweep",
+        description="Find where a family of Lorenz maps is chaotic.",
+        epilog="Start with: lorenz-sweep run paper",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    choices = parser.add_subparsers(metavar="COMMAND", required=True)
+    for found in pkgutil.iter_modules(commands.__path__):
+        module = import_module(f"{commands.__name__}.{found.name}")
+        about = module.__doc__ or ""
+        command = choices.add_parser(
+            found.name, help=about.partition("\n")[0], description=about, allow_abbrev=False
+        )
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def _say(message: object) -> None:
+    print(f"lorenz-sweep: {message}", file=sys.stderr, flush=True)
+
+
+def _show_warning(message: Warning | str, category: type[Warning], *where: Any) -> None:
+    _say(
+        f"warning: {message}"
+        if category is AssumptionWarning
+        else f"{category.__name__}: {message}"
+    )
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    # A batch system, `kill` and a closed terminal must get the same clean-up as Ctrl-C.
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace", line_buffering=True)
+    # Libraries make millions of objects that live to the end. Scanning them takes seconds.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+    warnings.showwarning = _show_warning  # type: ignore[assignment]
+    try:
+        return int(arguments.run(arguments))
+    except InputError as error:
+        _say(error)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        _say("interrupted. Finished tiles are kept; the same command goes on from there.")
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
+    except (RunError, OSError) as error:
+        _say(error)
+        return FAILED

@@ -1,0 +1,45 @@
+"""Draw each picture of a run once its stores are complete, while other tiles are computed.
+
+Drawing is Python and can use one core only. Left to the end, it would keep the others idle.
+"""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from queue import SimpleQueue
+from threading import Thread
+
+from pipeline.cli.outputs import Item, Outputs
+
+
+class Painter:
+    def __init__(self, outputs: Outputs) -> None:
+        self._outputs = outputs
+        self._waiting = dict(enumerate(outputs.items))
+        self._ready: SimpleQueue[tuple[int, Item] | None] = SimpleQueue()
+        self._drawn: dict[int, list[Path]] = {}
+        # A daemon, so that Ctrl-C waits for no picture.
+        self._thread = Thread(target=self._work, name="painter", daemon=True)
+        self._thread.start()
+
+    def notice(self, tiles_left: Mapping[str, int]) -> None:
+        """`tiles_left` has the address of each store that this run computes."""
+        for place, item in list(self._waiting.items()):
+            if not any(tiles_left.get(store) for store in self._outputs.stores_of(item)):
+                self._ready.put((place, self._waiting.pop(place)))
+
+    def join(self) -> None:
+        self._ready.put(None)
+        self._thread.join()
+
+    def finish(self) -> Iterator[Path]:
+        """Draw the rest, and give every path in order."""
+        self.join()
+        for place, item in enumerate(self._outputs.items):
+            yield from self._drawn.get(place) or self._outputs.draw(item)
+
+    def _work(self) -> None:
+        for place, item in iter(self._ready.get, None):
+            # `finish` tries it again and reports the error, once no tile is at stake.
+            with suppress(Exception):
+                self._drawn[place] = self._outputs.draw(item)

@@ -1,0 +1,72 @@
+"""Turn the STUDY arguments of the command line into studies and figures."""
+
+import runpy
+import sys
+import traceback
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+
+from pipeline.cli.workflows import find_workflow
+from pipeline.errors import InputError
+from pipeline.kernels.record import MAX_SEED
+from pipeline.plots.figure import Figure
+from pipeline.sweep.plane import MAX_AXIS_POINTS, whole_number
+from pipeline.sweep.study import Study, adjusted
+from pipeline.sweep.study_file import read_study
+
+
+def load_studies(names: Iterable[str], mesh: int | None, seed: int | None) -> list[Study | Figure]:
+    if mesh is not None:
+        whole_number("--mesh", mesh, least=2, most=MAX_AXIS_POINTS)
+    if seed is not None:
+        whole_number("--seed", seed, least=0, most=MAX_SEED)
+    # Groups overlap, as in `run paper fig02`.
+    items = {id(item): item for name in dict.fromkeys(names) for item in _load(name)}
+    return [
+        adjusted(item, mesh, seed)
+        if isinstance(item, Study)
+        else replace(item, studies=tuple(adjusted(study, mesh, seed) for study in item.studies))
+        for item in items.values()
+    ]
+
+
+def _load(name: str) -> Iterator[Study | Figure]:
+    path = Path(name)
+    suffix = path.suffix.casefold()
+    if suffix == ".toml":
+        return iter([read_study(path)])
+    if suffix == ".py":
+        return _flattened(_run_script(path), name)
+    if path.is_file():
+        raise InputError(f"{name}: a study file must end in .toml or .py. Rename it.")
+    return _flattened(getattr(import_module(find_workflow(name)), "study", None), name)
+
+
+def _flattened(value: object, source: str) -> Iterator[Study | Figure]:
+    if isinstance(value, Study | Figure):
+        yield value
+    elif isinstance(value, list | tuple) and value:
+        for inner in value:
+            yield from _flattened(inner, source)
+    else:
+        raise InputError(
+            f"{source} must define `study`, as in study = pipeline.Study(name, plane, tests). "
+            "A Figure, or a list of them, will also do."
+        )
+
+
+def _run_script(path: Path) -> object:
+    if not path.is_file():
+        raise InputError(f"{path}: no such file.")
+    # As with `python FILE`, it can import its neighbours.
+    sys.path.insert(0, str(path.resolve().parent))
+    try:
+        return runpy.run_path(str(path)).get("study")
+    except Exception as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == str(path)]
+        place = f"{path}, line {lines[-1]}" if lines else path
+        kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+        raise InputError(f"{place}: {kind}{error}") from error

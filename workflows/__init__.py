@@ -1,0 +1,1 @@
+"""The studies that `lorenz-sweep run` knows by name."""
