@@ -1,0 +1,1 @@
+"""Speed and memory. Run with `make bench` on a machine that is otherwise idle."""

@@ -1,0 +1,84 @@
+"""What Dask and the store add to the kernels, how two cores scale, and the most tiles a second."""
+
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+import pipeline
+from benchmarks.measuring import seconds
+from pipeline.kernels.registry import resolve_tests
+from pipeline.sweep.clusters.local import given, threads
+from pipeline.sweep.driver import complete
+from pipeline.sweep.job import Job
+from pipeline.sweep.study import file_stem, records_of
+from pipeline.sweep.tiles import tiling_for
+from workflows import paper
+
+ROUNDS = 2
+
+
+Stores = dict[str, tuple[pipeline.Plane, list[str]]]
+
+
+def swept(stores: Stores, cores: int, tile: int | None = None) -> float:
+    """Seconds to create, fill and read back the stores as `run` does, on a cluster that is up."""
+
+    def work() -> None:
+        jobs = [
+            Job(plane, resolve_tests(tests, plane.family), Path(folder, name), tile)
+            for name, (plane, tests) in stores.items()
+        ]
+        complete(jobs, partial(given, cluster.client))
+
+    with threads(cores) as cluster, TemporaryDirectory() as folder:
+        return seconds(work)
+
+
+def evaluate(stores: Stores) -> None:
+    for plane, tests in stores.values():
+        grid = dict(zip(plane.axes, np.ix_(*plane.axes.values()), strict=True))
+        pipeline.evaluate(plane.family, tests, **grid, **plane.fixed)
+
+
+def paper_stores() -> Stores:
+    stores: Stores = {}
+    for study in (study for figure in paper.study for study in figure.studies):
+        _, tests = stores.setdefault(file_stem(study), (study.plane, []))
+        tests += [test.name for test in records_of(study) if test.name not in tests]
+    return stores
+
+
+def costs(stores: Stores) -> np.ndarray:
+    """Seconds of the kernels alone, and of a sweep on one core and on two."""
+    # In turn, so that a slow spell of the machine falls on all three.
+    rounds = [
+        (seconds(partial(evaluate, stores)), swept(stores, 1), swept(stores, 2))
+        for _ in range(ROUNDS)
+    ]
+    return np.min(rounds, axis=0)
+
+
+def show(name: str, kernels: float, one: float, two: float) -> None:
+    print(
+        f"{name:18} kernels {kernels:5.2f} s; one core {one:5.2f} s ({one / kernels:.2f} x); "
+        f"two {two:5.2f} s ({2 * two / kernels:.2f} x kernels / 2, {one / two:.2f} times as fast)"
+    )
+
+
+def main() -> None:
+    stores = paper_stores()
+    show("the paper's planes", *costs(stores))
+    show("beta_600 alone", *costs({"beta_600": stores["beta_600"]}))
+    empty = pipeline.Plane(
+        "beta", {"alpha": np.linspace(2, 3, 160), "beta": np.linspace(1, 2, 160)}
+    )
+    tiles = len(tiling_for(empty.shape, 4))
+    for test in ("leo", "proof"):
+        least = min(swept({"empty": (empty, [test])}, 2, tile=4) for _ in range(ROUNDS))
+        print(f"{tiles / least:.0f} empty tiles a second with {test}")
+
+
+if __name__ == "__main__":
+    main()
