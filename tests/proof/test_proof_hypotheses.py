@@ -31,6 +31,7 @@ def at_half(left="1 + 1.5*(x - 1/2)", right="1.5*(x - 1/2)"):
         ({"right": "1.5*(x - 1/2) + 0*log(abs(x - 0.7))"}, "defined"),
         ({"right": "1.5*(x - 1/2) + 0*arctan(1/(x - 0.7))"}, "defined"),
         ({"right": "1.5*(x - 1/2) + 0*sqrt(-1)"}, "could not be shown"),
+        ({"right": "1.5*(x - 1/2)*log(-1)^0"}, "could not be shown"),
         ({"right": "1.5*(x - 1/2) + where(x < 0.7, 0, 1e-30)"}, "pieces of a branch meet"),
         ({"right": "1.5*(x - 1/2) + where(x^2 < 0.5, 0, 0.01)"}, "linear in x"),
         ({"right": "where(sqrt(-1) < 1, 1.5, 1.6)*(x - 1/2)"}, "comparison has a value"),
@@ -94,6 +95,13 @@ def test_reasons_show_the_trap_and_a_gap():
     assert "[0.286, 0.514)" in reason("nlcnv", b=0.1, c=0.7, mu=2, a=0.2, d=0.4)
     assert "covers the whole domain" in reason("exponential", c=0.45)
     assert "alpha + beta <= 2 fails" in reason("beta", alpha=0.9, beta=1.2)
+
+
+def test_a_reason_is_given_for_a_domain_too_wide_for_doubles():
+    family = pipeline.Family(
+        left="w + 1.2*x", right="1.2*x - w", cut=0, domain=["-w", "w"], definitions={"w": "a*a"}
+    )
+    assert reason(family, a=1e200).startswith("lens 1/2")
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ from pipeline.kernels.proof.hypotheses import hypotheses, is_affine, is_larger
 from pipeline.kernels.proof.interval import FALSE, TRUE, UNSURE, Interval
 from pipeline.kernels.proof.native import twins
 from pipeline.kernels.proof.rational import bounds
-from pipeline.maps.derivative import derivative
+from pipeline.maps.derivative import ONE, ZERO, derivative
 from pipeline.maps.expression import (
     Call,
     Expr,
@@ -103,6 +103,9 @@ class IntervalCode(Code):
             case Call("pi"):
                 ends = bounds(lambda _: arb.pi(), fmpq(0), max(self.arithmetic, 128))
                 return self._constant(*(Fraction(int(end.p), int(end.q)) for end in ends))
+            case Call("^", (base, power)) if power == ZERO:
+                # Not plain 1: a base without a value must leave the power without one.
+                return self.value(call("+", ONE, call("*", ZERO, base)))
             case Call("^", (base, power)) if (exponent := whole_exponent(power)) is not None:
                 return self.value(as_product(base, exponent))
             case Call("where", (Call("nonpositive", (u,)), *_)) if expr == _by_sign(u):

@@ -89,7 +89,9 @@ def _power(base: Any, exponent: int) -> Any:
 
 def _span(start: Any, stop: Any) -> str:
     """With enough digits to tell the ends apart."""
+    if max(abs(start), abs(stop)) > 10**300:
+        return "an interval that reaches past 1e300"
     start, stop = float(start), float(stop)
     fineness = max(abs(start), abs(stop), 1e-300) / max(stop - start, 1e-300)
-    digits = min(17, 4 + max(0, math.ceil(math.log10(fineness))))
+    digits = 4 + math.ceil(math.log10(min(max(fineness, 1), 1e13)))
     return f"[{start:.{digits}g}, {stop:.{digits}g})"
