@@ -29,7 +29,7 @@ class Outputs:
         folder = folder_at(out)
         is_local = isinstance(folder, LocalFolder)
         self.on_disk = Path(folder.address if is_local else PICTURES_OF_URLS).resolve()
-        _check_out(self.on_disk)
+        check_out(self.on_disk)
         sharing: dict[str, list[Study]] = {}
         for study in chain.from_iterable(map(_studies_of, items)):
             sharing.setdefault(file_stem(study), []).append(study)
@@ -51,11 +51,12 @@ class Outputs:
 def folder_for_pictures(store: str, out: Path | None) -> Path:
     """`out` if it is given, or else beside the store."""
     folder = out or (Path() if "://" in store else Path(store).parent)
-    _check_out(folder.resolve())
+    check_out(folder)
     return folder
 
 
-def _check_out(folder: Path) -> None:
+def check_out(folder: Path) -> None:
+    folder = folder.resolve()
     if not next(path for path in (folder, *folder.parents) if path.exists()).is_dir():
         raise InputError(f"--out: a file is in the way of the folder {folder}. Give another.")
 

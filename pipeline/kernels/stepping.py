@@ -17,7 +17,7 @@ from pipeline.kernels.codegen import Code, Jitted, bare, fields, inline, map_cla
 from pipeline.kernels.hints import Array, Floats, MapTuple
 from pipeline.kernels.vectors import VectorCode, has_vector_form
 from pipeline.maps.expression import Number, X, call
-from pipeline.maps.family import Family
+from pipeline.maps.family import Family, whole_map
 
 LANES, WIDTH, LAG = 16, 4, 4
 SLOTS = LAG * LANES
@@ -140,8 +140,7 @@ class _Group:
         for n, expr in enumerate(fields(family).values()):
             if not isinstance(expr, Number):
                 code.known[expr] = builder.load(self.row(FIELD_ROWS + n * LANES), align=8)
-        stepped = call("where", call("<", X, family.cut), family.left, family.right)
-        builder.store(code.value(stepped), self.x)
+        builder.store(code.value(whole_map(family)), self.x)
 
         scale = builder.load(self.row(SCALE_ROW), align=8)
         place = builder.fmul(code.value(call("-", X, family.lower)), scale)

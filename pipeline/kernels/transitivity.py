@@ -14,8 +14,7 @@ from pipeline.kernels.hints import Codes, Floats, MapTuple
 from pipeline.kernels.lanes import AT_AN_END, Settings, lanes_kernel, start_of
 from pipeline.kernels.random import key_of
 from pipeline.kernels.record import NumericalTest, Variable, seed_setting, setting
-from pipeline.maps.expression import X, call
-from pipeline.maps.family import Family
+from pipeline.maps.family import Family, whole_map
 from pipeline.maps.numeric import value_of
 
 
@@ -62,7 +61,7 @@ class Transitivity(NumericalTest):
 
 def _false_rest(family: Family, values: Mapping[str, float]) -> float | None:
     """The repelling fixed point on which a float orbit ends, as with slopes of exactly 2."""
-    step = call("where", call("<", X, family.cut), family.left, family.right)
+    step = whole_map(family)
     lower, upper = (float(value_of(end, values)) for end in (family.lower, family.upper))
 
     def f(x: float) -> float:

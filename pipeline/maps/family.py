@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Any
 
 from pipeline.errors import InputError, unknown
-from pipeline.maps.expression import Expr, Foreign, Name, X, call, names, nodes, number, varies
+from pipeline.maps.expression import Expr, Foreign, Name, X, call, names, number, varies
 from pipeline.maps.formula import RESERVED, canonical, parse
 from pipeline.maps.python_function import freeze
 
@@ -65,7 +65,7 @@ class Family:
         everything = [self.left, self.right, self.cut, self.lower, self.upper]
         everything += [*self.conditions.values(), *self.definitions.values()]
         self.parameters = tuple(sorted(set().union(*(names(tree) for tree in everything)) - {"x"}))
-        self.has_python = any(isinstance(n, Foreign) for tree in everything for n in nodes(tree))
+        self.has_python = has_python(self.record)
         if taken := _ARGUMENT_NAMES.intersection(self.parameters):
             raise InputError(f"a parameter cannot be called {min(taken)!r}. Rename it.")
         text = json.dumps(essence(self.record), sort_keys=True)
@@ -123,6 +123,11 @@ class Family:
         return tree, record
 
 
+def whole_map(family: Family) -> Expr:
+    """Both branches as one formula in x."""
+    return call("where", call("<", X, family.cut), family.left, family.right)
+
+
 def _check_shapes(
     parts: Collection[str], domain: object, conditions: object, definitions: object, name: object
 ) -> None:
@@ -157,11 +162,15 @@ def essence(record: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def from_record(record: Mapping[str, Any]) -> Family:
-    """The family that a store describes. Code in a store is never run."""
+def has_python(record: Mapping[str, Any]) -> bool:
     parts = [record.get(key) for key in ("left", "right", "cut", "map")] + record["domain"]
     parts += [*record["conditions"].values(), *record["definitions"].values()]
-    if any(isinstance(part, Mapping) for part in parts):
+    return any(isinstance(part, Mapping) for part in parts)
+
+
+def from_record(record: Mapping[str, Any]) -> Family:
+    """The family that a store describes. Code in a store is never run."""
+    if has_python(record):
         raise InputError(
             f"the family {record['name']!r} is made of Python functions, which a store cannot "
             "supply. Use the Family object from the script that defines it."

@@ -9,7 +9,7 @@ import signal
 import sys
 from pathlib import Path
 
-from pipeline.errors import InputError, require_extra
+from pipeline.errors import require_extra
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,13 +28,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     require_extra("explore", "panel")
-    if arguments.out.exists() and not arguments.out.is_dir():
-        raise InputError(f"--out {arguments.out} is a file. Give a folder.")
 
     import webbrowser
 
+    from pipeline.cli.outputs import check_out
     from pipeline.sweep.store import open_results
 
+    check_out(arguments.out)
     store = arguments.store and open_results(arguments.store).encoding["source"]
 
     from pipeline.explorer.server import serve
