@@ -112,9 +112,9 @@ def test_diff_of_two_seeds(cli, stores, results, tmp_path):
 
 def test_diffs_of_stores_with_one_name_do_not_replace_each_other(cli, stores, tmp_path):
     for folder in ("a", "b"):
-        shutil.copytree(stores / "two.zarr", tmp_path / folder / "two.zarr")
-    cli("diff", "a/two.zarr", "b/two.zarr")
-    assert (tmp_path / "a/a_two_vs_b_two_transitivity.zarr").exists()
+        shutil.copytree(stores / "two.zarr", tmp_path / folder / "results/two.zarr")
+    cli("diff", "a/results/two.zarr", "b/results/two.zarr")
+    assert (tmp_path / "a/results/a_two_vs_b_two_transitivity.zarr").exists()
 
 
 def test_diff_refuses_other_grids(cli, stores):

@@ -5,6 +5,7 @@ It prints their table, and writes the difference map as a store and as a picture
 
 import argparse
 import json
+from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -79,10 +80,7 @@ def _chosen(store: str, rest: list[str]) -> tuple["xr.DataArray", "xr.DataArray"
     shared = [name for name in _verdicts(ours) if name in theirs]
     (name,) = _given_or_only(rest[1:], shared, 1)
     first, second = variable_named(ours, name), variable_named(theirs, name)
-    stems = [_stem(ours), _stem(theirs)]
-    if stems[0] == stems[1]:
-        folders = (Path(each.encoding["source"]).parent.name for each in (ours, theirs))
-        stems = [f"{folder}_{stems[0]}" for folder in folders]
+    stems = _told_apart(ours, theirs)
     return first.rename(stems[0]), second.rename(stems[1]), f"{stems[0]}_vs_{stems[1]}_{name}"
 
 
@@ -102,6 +100,15 @@ def _verdicts(dataset: "xr.Dataset") -> list[str]:
 
 def _stem(dataset: "xr.Dataset") -> str:
     return Path(dataset.encoding["source"]).name.removesuffix(".zarr")
+
+
+def _told_apart(ours: "xr.Dataset", theirs: "xr.Dataset") -> list[str]:
+    """The stores' names, after the nearest folders that differ if the names do not."""
+    if _stem(ours) != _stem(theirs):
+        return [_stem(ours), _stem(theirs)]
+    upwards = (reversed(Path(each.encoding["source"]).parent.parts[1:]) for each in (ours, theirs))
+    differing = (pair for pair in zip_longest(*upwards, fillvalue="") if pair[0] != pair[1])
+    return [f"{folder}_{_stem(ours)}" for folder in next(differing, ("first", "second"))]
 
 
 def _check_same_fixed(ours: "xr.Dataset", theirs: "xr.Dataset") -> None:
