@@ -114,6 +114,8 @@ def test_the_map_at_a_point(neuron):
     found = neuron.lorenz.map_at(b=0.25, c=0.6)
     assert (found.lower, found.cut, found.upper) == (0.25, 0.4, 0.6)
     assert neuron.isel(b=5, c=6).lorenz.map_at().lower == neuron.b[5]
+    by_jump = neuron.lorenz.map_at(alpha=-0.152, beta=0.35)
+    assert (by_jump.lower, by_jump.upper) == pytest.approx((0.25, 0.6))
 
 
 def test_plot(neuron):
