@@ -1,8 +1,12 @@
 """The pictures that a store gets when no figure is declared for it."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import xarray as xr
 
 from pipeline.analysis.differences import difference
+from pipeline.maps.family import from_record, has_python
 from pipeline.plots.legends import assignments
 from pipeline.sweep.provenance import provenance_of
 
@@ -17,6 +21,20 @@ def drawable(dataset: xr.Dataset) -> dict[str, xr.DataArray]:
     return {
         k: array.assign_attrs(family=family).assign_coords(fixed) for k, array in arrays.items()
     }
+
+
+def drawn_unasked(dataset: xr.Dataset) -> dict[str, xr.DataArray]:
+    """Like `drawable`, without the lenses of a family that has none: they would be blank."""
+    arrays = drawable(dataset)
+    if "lens_n" in arrays and not _has_lenses(provenance_of(dataset.attrs)["family"]):
+        return {name: array for name, array in arrays.items() if name not in ("lens_k", "lens_n")}
+    return arrays
+
+
+def _has_lenses(record: Mapping[str, Any]) -> bool:
+    from pipeline.kernels.proof.hypotheses import has_constant_slopes
+
+    return not has_python(record) and has_constant_slopes(from_record(record))
 
 
 def describe(dataset: xr.Dataset) -> str:

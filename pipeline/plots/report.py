@@ -7,7 +7,7 @@ import dask
 import xarray as xr
 
 from pipeline.kernels.record import variables_of
-from pipeline.plots.defaults import describe, drawable
+from pipeline.plots.defaults import describe, drawable, drawn_unasked
 from pipeline.plots.figure import Figure
 from pipeline.plots.freshness import digest_of
 from pipeline.plots.index import Entry, checksums, read_entry, write_entry
@@ -23,7 +23,8 @@ def publish(item: Study | Figure, datasets: Sequence[xr.Dataset], out: Path) -> 
     datasets = [_own_part(dataset, study) for dataset, study in zip(datasets, studies, strict=True)]
     if isinstance(item, Study):
         name, caption, draw = file_stem(item), describe(datasets[0]), None
-        stems = [f"{name}_{variable}" for variable in drawable(datasets[0])]
+        arrays = drawn_unasked(datasets[0])
+        stems = [f"{name}_{variable}" for variable in arrays]
     else:
         name, caption, draw, stems = item.name, item.caption, item.draw, [item.name]
     title = item.title or name
@@ -41,7 +42,7 @@ def publish(item: Study | Figure, datasets: Sequence[xr.Dataset], out: Path) -> 
     # Drawing must not wait in a cluster's queue. hvplot styles its plots for Bokeh, and for
     # Matplotlib too if that is the current backend.
     with dask.config.set(scheduler="threads"), using("matplotlib"):
-        views = [draw(*datasets)] if draw else map(plane, drawable(datasets[0]).values())
+        views = [draw(*datasets)] if draw else map(plane, arrays.values())
         for stem, view in zip(stems, views, strict=True):
             for kind in _KINDS:
                 save_captioned(view, out / f"{stem}.{kind}", title, caption)

@@ -13,6 +13,7 @@ from PIL import Image
 import pipeline
 import workflows
 from pipeline import plots
+from pipeline.plots.defaults import drawn_unasked
 from pipeline.plots.index import write_index
 from pipeline.plots.report import publish
 from workflows import fig05_difference_triangle
@@ -49,6 +50,13 @@ def test_pictures_are_redrawn_exactly_when_something_has_changed(results, tmp_pa
     assert is_redrawn(retitled, [changed], tmp_path)
     next((tmp_path / ".pictures").iterdir()).write_text("{")
     assert is_redrawn(retitled, [changed], tmp_path)
+
+
+def test_lenses_are_drawn_only_for_a_family_that_has_them():
+    linear = pipeline.evaluate("beta", "proof", alpha=[0.4], beta=1.2)
+    curved = pipeline.evaluate("nlcnv", "proof", b=[0.25], c=0.6, mu=1, a=0.2, d=0.4)
+    assert list(drawn_unasked(curved)) == ["proved_transitive", "proved_mixing", "proved_leo"]
+    assert list(drawn_unasked(linear)) == [*drawn_unasked(curved), "lens_k", "lens_n"]
 
 
 def test_a_scripts_figure_is_always_redrawn_and_a_failure_keeps_the_old_one(tmp_path):

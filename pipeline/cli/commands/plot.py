@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
     check_size(size, arguments.dpi)
 
     from pipeline.cli.outputs import folder_for_pictures
-    from pipeline.plots.defaults import drawable
+    from pipeline.plots.defaults import drawable, drawn_unasked
     from pipeline.plots.index import write_index
     from pipeline.plots.report import publish_store
     from pipeline.sweep.store import open_results
@@ -53,7 +53,8 @@ def run(arguments: argparse.Namespace) -> int:
     source = dataset.encoding["source"]
     out = folder_for_pictures(source, arguments.out)
     name = Path(source).name.removesuffix(".zarr")
-    variables, kinds = arguments.variable or known, arguments.format or ["png", "html"]
+    variables = arguments.variable or list(drawn_unasked(dataset))
+    kinds = arguments.format or ["png", "html"]
     for path in publish_store(name, dataset, out, variables, kinds, size, arguments.dpi):
         print(path)
     print(write_index(out))
