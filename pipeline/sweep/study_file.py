@@ -1,7 +1,8 @@
 """Studies as TOML files, read and written."""
 
 import inspect
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -23,15 +24,28 @@ _KEYS = ("name", "title", "family", "tests", "axes", "fixed", "settings")
 
 def read_study(path: str | Path) -> Study:
     path = Path(path)
-    try:
-        table = read_toml(path)
-        _check_keys(table, _KEYS, "key")
+    with _table_of(path) as table:
         for key, example in (("family", '"beta"'), ("tests", '["transitivity", "leo"]')):
             if key not in table:
                 raise InputError(f"{key} is missing. Add, above any table: {key} = {example}")
         plane = Plane(_family(table["family"]), table.get("axes"), table.get("fixed"))
         tests = _tests(table["tests"], table.get("settings", {}))
         return Study(table.get("name", path.stem), plane, tests, table.get("title", ""))
+
+
+def read_lone_family(path: str | Path) -> str | Family | None:
+    """The family of a file that holds nothing else."""
+    with _table_of(Path(path)) as table:
+        return _family(table["family"]) if list(table) == ["family"] else None
+
+
+@contextmanager
+def _table_of(path: Path) -> Iterator[dict[str, Any]]:
+    """Complaints about the table name its file."""
+    try:
+        table = read_toml(path)
+        _check_keys(table, _KEYS, "key")
+        yield table
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
 

@@ -83,6 +83,11 @@ def test_a_study_supplies_the_family_fixed_values_and_settings(check, tmp_path):
     assert report["parameters"] == {"alpha": 0.1, "beta": 1.5}
 
 
+def test_a_file_may_hold_a_family_alone(check, tmp_path):
+    (tmp_path / "own.toml").write_text('[family]\nmap = "r*x*(1 - x)"\nconditions = ["r <= 4"]\n')
+    assert "not admissible, since r <= 4 fails" in check("own.toml", "r=5")
+
+
 def test_the_example_study(check):
     report = strict_json(check(EXAMPLE, "r=2", "z=1.5", "skew=1", "--tests=rotation", "--json"))
     assert report["results"] == {"rotation_min": 0, "rotation_max": 1}

@@ -27,7 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "family",
         metavar="FAMILY",
-        help="a built-in family, or a .toml study, whose fixed values and settings then apply",
+        help="a built-in family, a .toml file with a [family] table alone, "
+        "or a .toml study, whose fixed values and settings then apply",
     )
     add("values", nargs="*", metavar="NAME=VALUE", help="such as beta=1.2 or alpha=1/3")
     add("--tests", metavar="NAME,...", help="only these tests (default: all that apply)")
@@ -91,8 +92,10 @@ def _subject(
         return resolve_family(name, given), given, {}
 
     from pipeline.sweep.study import records_of
-    from pipeline.sweep.study_file import read_study
+    from pipeline.sweep.study_file import read_lone_family, read_study
 
+    if family := read_lone_family(name):
+        return resolve_family(family, given), given, {}
     study = read_study(name)
     values = study.plane.fixed | given
     tests = {test.name: test for test in records_of(study)}
