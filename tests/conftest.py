@@ -1,8 +1,12 @@
+import gc
 import subprocess
 import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+# As in the command line: at the default, collecting takes a tenth of each compilation.
+gc.set_threshold(50_000)
 
 # Seeded, and with no deadline: the first example of a test may have to compile a kernel.
 settings.register_profile(
