@@ -4,7 +4,7 @@ import hashlib
 import json
 import sys
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import entry_points, version
 from pathlib import Path
 from types import FunctionType
@@ -24,6 +24,9 @@ def digest_of(
 ) -> str | None:
     """None if what `draw` depends on cannot be known, so that it must run every time."""
     parts: list[Any] = [texts, _source("pipeline"), _versions()]
+    if isinstance(draw, partial) and not draw.keywords and set(map(type, draw.args)) == {str}:
+        parts.append(draw.args)
+        draw = draw.func
     if draw is not None:
         # A function from a script may read anything, and one made at run time may hold anything.
         if not isinstance(draw, FunctionType) or "<locals>" in draw.__qualname__:

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -14,9 +15,10 @@ import pipeline
 import workflows
 from pipeline import plots
 from pipeline.plots.defaults import drawn_unasked
+from pipeline.plots.freshness import digest_of
 from pipeline.plots.index import write_index
 from pipeline.plots.report import publish
-from workflows import fig05_difference_triangle
+from workflows import audit2_errors, fig05_difference_triangle
 
 STUDY = pipeline.Study("small", pipeline.Plane("beta", mesh=8), "leo")
 
@@ -70,6 +72,14 @@ def test_a_scripts_figure_is_always_redrawn_and_a_failure_keeps_the_old_one(tmp_
     with pytest.raises(pipeline.InputError):
         publish(figure, [], tmp_path)
     assert (tmp_path / "line.png").read_bytes() == after
+
+
+def test_text_bound_to_a_workflows_drawing_counts_as_part_of_it():
+    def digest(bound):
+        return digest_of([], partial(audit2_errors.draw, bound), [])
+
+    assert len({digest("one"), digest("one"), digest("other"), None}) == 3
+    assert digest(["may change later"]) is None
 
 
 def test_a_workflow_is_skipped_without_holoviews_until_its_code_changes(results, tmp_path):
