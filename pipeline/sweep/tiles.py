@@ -11,9 +11,9 @@ from pipeline.sweep.plane import MAX_AXIS_POINTS, whole_number
 
 Index = tuple[int, ...]
 
-# Default tiles have the size that gives WANTED_TILES, within USUAL_POINTS: enough to outweigh a few
+# Default tiles have the size that gives WANTED_TILES, within USUAL_POINTS: enough to outweigh ten
 # milliseconds of scheduling, yet only seconds of work. A small grid still gets tiles for each core.
-WANTED_TILES, USUAL_POINTS = 400, (100**2, 512**2)
+WANTED_TILES, USUAL_POINTS = 400, (128**2, 512**2)
 FEWEST_TILES, FEWEST_POINTS = 25, 32**2
 MAX_TILE_POINTS = 4096**2
 MAX_TILES = 10**7
