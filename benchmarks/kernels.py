@@ -3,11 +3,13 @@
 import warnings
 from functools import partial
 
+import numpy as np
+
 import pipeline
-from benchmarks.measuring import admissible_points, seconds
+from benchmarks.measuring import admissible_points, seconds, spread
 from benchmarks.pseudocode import MAPS, compiled_for
 
-POINTS, EVERY, ROUNDS = 40_000, 40, 3
+POINTS, EVERY, ROUNDS, PAIRS = 40_000, 40, 3, 7
 # `proof` has no pseudocode, so it is set against the test that it replaces.
 BASELINES = {"transitivity": "transitivity", "leo": "leo", "proof": "leo"}
 MEASURES = ("rotation", "entropy", "lyapunov", "zero_one")
@@ -22,6 +24,12 @@ def ours(family: str | pipeline.Family, test: str, points: dict) -> float:
     pipeline.evaluate(family, test, **{name: values[:8] for name, values in points.items()})
     work = partial(pipeline.evaluate, family, test, **points)
     return seconds(work, ROUNDS) * 1e6 / len(next(iter(points.values())))
+
+
+def typed_over_built_in(test: str, points: dict) -> np.ndarray:
+    return np.array(
+        [ours(TYPED_NEURON, test, points) / ours("nlcnv", test, points) for _ in range(PAIRS)]
+    )
 
 
 def literal(family: str, sample: dict) -> dict[str, float]:
@@ -46,7 +54,7 @@ def main() -> None:
             line = f"{family:6} {test:13} {fast:8.2f} us, pseudocode {slow[baseline]:5.0f} us"
             line += f": {slow[baseline] / fast:.0f}x"
             if family == "nlcnv":
-                line += f"; typed as formulas {ours(TYPED_NEURON, test, points) / fast:.2f} as long"
+                line += f"; typed as formulas {spread(typed_over_built_in(test, points))} as long"
             print(line)
         for test in MEASURES:
             print(f"{family:6} {test:13} {ours(family, test, sample):8.2f} us")

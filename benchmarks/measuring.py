@@ -31,6 +31,11 @@ def seconds(work: Callable[[], object], rounds: int = 1) -> float:
     return min(times)
 
 
+def spread(ratios: np.ndarray) -> str:
+    """The median and range over rounds. A shared host's speed drifts, so pair the timings."""
+    return f"{np.median(ratios):.2f} ({ratios.min():.2f} to {ratios.max():.2f})"
+
+
 def command(*arguments: object, folder: Path, **environment: str) -> Cost:
     """Wall time and peak memory of one `lorenz-sweep` process."""
     start = time.perf_counter()

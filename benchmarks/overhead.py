@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import pipeline
-from benchmarks.measuring import seconds
+from benchmarks.measuring import seconds, spread
 from pipeline.kernels.registry import resolve_tests
 from pipeline.sweep.clusters.local import given, threads
 from pipeline.sweep.driver import complete
@@ -16,7 +16,7 @@ from pipeline.sweep.study import file_stem, records_of
 from pipeline.sweep.tiles import tiling_for
 from workflows import paper
 
-ROUNDS = 2
+ROUNDS = 7
 
 
 Stores = dict[str, tuple[pipeline.Plane, list[str]]]
@@ -51,19 +51,20 @@ def paper_stores() -> Stores:
 
 
 def costs(stores: Stores) -> np.ndarray:
-    """Seconds of the kernels alone, and of a sweep on one core and on two."""
+    """Seconds in each round: of the kernels alone, and of a sweep on two cores and on one."""
     # In turn, so that a slow spell of the machine falls on all three.
     rounds = [
-        (seconds(partial(evaluate, stores)), swept(stores, 1), swept(stores, 2))
+        (seconds(partial(evaluate, stores)), swept(stores, 2), swept(stores, 1))
         for _ in range(ROUNDS)
     ]
-    return np.min(rounds, axis=0)
+    return np.transpose(rounds)
 
 
-def show(name: str, kernels: float, one: float, two: float) -> None:
+def show(name: str, kernels: np.ndarray, two: np.ndarray, one: np.ndarray) -> None:
     print(
-        f"{name:18} kernels {kernels:5.2f} s; one core {one:5.2f} s ({one / kernels:.2f} x); "
-        f"two {two:5.2f} s ({2 * two / kernels:.2f} x kernels / 2, {one / two:.2f} times as fast)"
+        f"{name}: kernels {np.median(kernels):.1f} s, one core {np.median(one):.1f} s, "
+        f"two {np.median(two):.1f} s\n"
+        f"  two cores over kernels/2 {spread(2 * two / kernels)}; speed-up {spread(one / two)}"
     )
 
 
@@ -76,7 +77,7 @@ def main() -> None:
     )
     tiles = len(tiling_for(empty.shape, 4))
     for test in ("leo", "proof"):
-        least = min(swept({"empty": (empty, [test])}, 2, tile=4) for _ in range(ROUNDS))
+        least = min(swept({"empty": (empty, [test])}, 2, tile=4) for _ in range(2))
         print(f"{tiles / least:.0f} empty tiles a second with {test}")
 
 
