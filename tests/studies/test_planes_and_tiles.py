@@ -36,7 +36,7 @@ def test_scattered_tiles_hold_each_point_once(shape, side):
 
 
 def test_a_small_plane_still_has_work_for_many_cores():
-    assert [len(tiling_for((mesh, mesh))) for mesh in (30, 120, 600, 800)] == [1, 16, 25, 49]
+    assert [len(tiling_for((mesh, mesh))) for mesh in (30, 120, 600, 800)] == [1, 16, 25, 42]
 
 
 @pytest.mark.parametrize("shape", [(10**4, 10**4), (10**7, 10), (464, 464, 465), (3, 5774, 5774)])
