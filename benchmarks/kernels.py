@@ -1,6 +1,7 @@
 """Microseconds a point on one core: `evaluate` beside the pseudocode under numba."""
 
 import warnings
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -9,7 +10,7 @@ import pipeline
 from benchmarks.measuring import admissible_points, seconds, spread
 from benchmarks.pseudocode import MAPS, compiled_for
 
-POINTS, EVERY, ROUNDS, PAIRS = 40_000, 40, 3, 7
+POINTS, EVERY, ROUNDS = 40_000, 40, 9
 # `proof` has no pseudocode, so it is set against the test that it replaces.
 BASELINES = {"transitivity": "transitivity", "leo": "leo", "proof": "leo"}
 MEASURES = ("rotation", "entropy", "lyapunov", "zero_one")
@@ -23,41 +24,39 @@ TYPED_NEURON = pipeline.Family(
 def ours(family: str | pipeline.Family, test: str, points: dict) -> float:
     pipeline.evaluate(family, test, **{name: values[:8] for name, values in points.items()})
     work = partial(pipeline.evaluate, family, test, **points)
-    return seconds(work, ROUNDS) * 1e6 / len(next(iter(points.values())))
+    return seconds(work) * 1e6 / len(next(iter(points.values())))
 
 
-def typed_over_built_in(test: str, points: dict) -> np.ndarray:
-    return np.array(
-        [ours(TYPED_NEURON, test, points) / ours("nlcnv", test, points) for _ in range(PAIRS)]
-    )
+def literal(test: Callable, rows: list) -> float:
+    test(rows[0])
+    return seconds(lambda: list(map(test, rows))) * 1e6 / len(rows)
 
 
-def literal(family: str, sample: dict) -> dict[str, float]:
-    f, constants = MAPS[family]
-    rows = [constants(*row) for row in zip(*sample.values(), strict=True)]
-    costs = {}
-    for name, test in compiled_for(f).items():
-        test(rows[0])
-        costs[name] = seconds(lambda test=test: list(map(test, rows)), 2) * 1e6 / len(rows)
-    return costs
+def in_turn(*timings: Callable[[], float]) -> np.ndarray:
+    """A row for each timing and a column for each round."""
+    return np.transpose([[timing() for timing in timings] for _ in range(ROUNDS)])
 
 
 def main() -> None:
     # Entropy is NaN at a point or two within 1e-4 of slope 1.
     warnings.filterwarnings("ignore", "entropy has no result")
-    for family in MAPS:
+    for family, (f, constants) in MAPS.items():
         points = admissible_points(family, POINTS)
         sample = {name: values[::EVERY] for name, values in points.items()}
-        slow = literal(family, sample)
+        rows = [constants(*row) for row in zip(*sample.values(), strict=True)]
+        pseudocode = compiled_for(f)
         for test, baseline in BASELINES.items():
-            fast = ours(family, test, points)
-            line = f"{family:6} {test:13} {fast:8.2f} us, pseudocode {slow[baseline]:5.0f} us"
-            line += f": {slow[baseline] / fast:.0f}x"
+            built_in = partial(ours, family, test, points)
+            fast, slow = in_turn(built_in, partial(literal, pseudocode[baseline], rows))
+            line = f"{family:6} {test:13} {np.median(fast):8.2f} us, "
+            line += f"{spread(slow / fast, digits=0)} times the pseudocode"
             if family == "nlcnv":
-                line += f"; typed as formulas {spread(typed_over_built_in(test, points))} as long"
+                fast, typed = in_turn(built_in, partial(ours, TYPED_NEURON, test, points))
+                line += f"; typed as formulas {spread(typed / fast)} as long"
             print(line)
         for test in MEASURES:
-            print(f"{family:6} {test:13} {ours(family, test, sample):8.2f} us")
+            cost = np.median(in_turn(partial(ours, family, test, sample)))
+            print(f"{family:6} {test:13} {cost:8.2f} us")
 
 
 if __name__ == "__main__":

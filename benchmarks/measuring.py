@@ -31,9 +31,10 @@ def seconds(work: Callable[[], object], rounds: int = 1) -> float:
     return min(times)
 
 
-def spread(ratios: np.ndarray) -> str:
+def spread(ratios: np.ndarray, digits: int = 2) -> str:
     """The median and range over rounds. A shared host's speed drifts, so pair the timings."""
-    return f"{np.median(ratios):.2f} ({ratios.min():.2f} to {ratios.max():.2f})"
+    median, least, most = (f"{each:.{digits}f}" for each in np.quantile(ratios, [0.5, 0, 1]))
+    return f"{median} ({least} to {most})"
 
 
 def command(*arguments: object, folder: Path, **environment: str) -> Cost:

@@ -1,5 +1,6 @@
 """What Dask and the store add to the kernels, how two cores scale, and the most tiles a second."""
 
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -42,6 +43,12 @@ def evaluate(stores: Stores) -> None:
         pipeline.evaluate(plane.family, tests, **grid, **plane.fixed)
 
 
+def evaluate_twice_at_once(stores: Stores) -> None:
+    """The control: what the kernels lose when both cores are busy, with no Dask and no store."""
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(evaluate, [stores, stores]))
+
+
 def paper_stores() -> Stores:
     stores: Stores = {}
     for study in (study for figure in paper.study for study in figure.studies):
@@ -51,25 +58,35 @@ def paper_stores() -> Stores:
 
 
 def costs(stores: Stores) -> np.ndarray:
-    """Seconds in each round: of the kernels alone, and of a sweep on two cores and on one."""
-    # In turn, so that a slow spell of the machine falls on all three.
+    """Seconds in each round: the kernels, a sweep on two cores, the control, a sweep on one."""
+    # In turn, so that a slow spell of the machine falls on all four.
     rounds = [
-        (seconds(partial(evaluate, stores)), swept(stores, 2), swept(stores, 1))
+        (
+            seconds(partial(evaluate, stores)),
+            swept(stores, 2),
+            seconds(partial(evaluate_twice_at_once, stores)),
+            swept(stores, 1),
+        )
         for _ in range(ROUNDS)
     ]
     return np.transpose(rounds)
 
 
-def show(name: str, kernels: np.ndarray, two: np.ndarray, one: np.ndarray) -> None:
+def show(
+    name: str, kernels: np.ndarray, two: np.ndarray, control: np.ndarray, one: np.ndarray
+) -> None:
     print(
         f"{name}: kernels {np.median(kernels):.1f} s, one core {np.median(one):.1f} s, "
         f"two {np.median(two):.1f} s\n"
-        f"  two cores over kernels/2 {spread(2 * two / kernels)}; speed-up {spread(one / two)}"
+        f"  two cores over kernels/2 {spread(2 * two / kernels)}; speed-up {spread(one / two)}\n"
+        f"  control over kernels {spread(control / kernels)}; "
+        f"two cores over control/2 {spread(2 * two / control)}"
     )
 
 
 def main() -> None:
     stores = paper_stores()
+    evaluate(stores)  # Compiles the kernels.
     show("the paper's planes", *costs(stores))
     show("beta_600 alone", *costs({"beta_600": stores["beta_600"]}))
     empty = pipeline.Plane(
