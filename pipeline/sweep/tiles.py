@@ -34,9 +34,6 @@ class Tiling:
     def __len__(self) -> int:
         return math.prod(self.grid)
 
-    def __iter__(self) -> Iterator[Index]:
-        return np.ndindex(*self.grid)
-
     def scattered(self) -> Iterator[Index]:
         """Each tile once, in an order whose every stretch samples the whole plane.
 
@@ -54,9 +51,6 @@ class Tiling:
             slice(place * side, min((place + 1) * side, size))
             for place, side, size in zip(index, self.tile, self.shape, strict=True)
         )
-
-    def points(self, index: Index) -> int:
-        return math.prod(part.stop - part.start for part in self.region(index))
 
 
 def tiling_for(shape: tuple[int, ...], side: int | None = None) -> Tiling:
