@@ -1,8 +1,10 @@
-"""The errors that reach users as one message, and help for wording them."""
+"""The errors that reach users as one message, and help for finding and wording them."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
 from importlib.util import find_spec
+from numbers import Real
+from typing import TypeGuard
 
 
 class InputError(ValueError):
@@ -15,6 +17,11 @@ class RunError(RuntimeError):
 
 class AssumptionWarning(UserWarning):
     """Some admissible maps break what a test assumes, and got no result."""
+
+
+def is_number(value: object) -> TypeGuard[float]:
+    """Python counts True and False as numbers, which in a user's input they never are."""
+    return isinstance(value, Real) and not isinstance(value, bool)
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from pipeline.analysis.single_map import Map
 from pipeline.errors import InputError
-from pipeline.maps.builtin import CNV_NAMES, family_named, is_builtin
+from pipeline.maps.builtin import family_named, is_cnv
 from pipeline.maps.expression import Expr
 from pipeline.maps.family import Family, from_record
 from pipeline.maps.numeric import value_of
@@ -26,19 +26,15 @@ def _family_and_values(dataset: xr.Dataset) -> tuple[Family, dict[str, xr.DataAr
 
 def map_at(dataset: xr.Dataset, point: dict[str, float]) -> Map:
     family, values = _family_and_values(dataset)
-    if _is_cnv(family) and point.keys() & _CNV_COORDINATES:
+    if is_cnv(family) and point.keys() & _CNV_COORDINATES:
         family = family_named(family.name, point)
     single = {k: v.item() for k, v in values.items() if v.size == 1 and k in family.parameters}
     return Map(family, **single | point)
 
 
-def _is_cnv(family: Family) -> bool:
-    return family.name in CNV_NAMES and is_builtin(family)
-
-
 def with_cnv_coords(dataset: xr.Dataset) -> xr.Dataset:
     family, values = _family_and_values(dataset)
-    if not _is_cnv(family):
+    if not is_cnv(family):
         raise InputError(f"only plcnv and nlcnv have two pairs of coordinates, not {family.name}.")
     if dropped := [name for name in family.parameters if name not in values]:
         raise InputError(f"the coordinate {dropped[0]} was dropped. Select without drop=True.")

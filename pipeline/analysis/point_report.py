@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from pipeline import codes
-from pipeline.analysis.density import bin_densities, is_lorenz, why_no_density
+from pipeline.analysis.density import bin_densities, is_lorenz, support, why_no_density
 from pipeline.analysis.firing import firing_report
 from pipeline.analysis.single_map import Map, real_number
 from pipeline.errors import InputError
@@ -20,7 +20,7 @@ from pipeline.kernels.record import (
 )
 from pipeline.kernels.registry import TEST_NAMES, Tests, make_test, resolve_tests
 from pipeline.maps.admissibility import failed_condition
-from pipeline.maps.builtin import CNV_NAMES, is_builtin, resolve_family
+from pipeline.maps.builtin import is_cnv, resolve_family
 from pipeline.maps.family import Family
 
 DENSITY_BINS, ORBIT_TERMS = 50, 20
@@ -84,14 +84,14 @@ def _single_map(m: Map, proved: int | None) -> dict[str, Any]:
         parts["orbit"] = m.orbit(ORBIT_TERMS).tolist()
         if m.family.has_cut and is_lorenz(m):
             parts["kneading"] = dict(zip(("below", "above"), m.kneading(), strict=True))
-            if m.family.name in CNV_NAMES and is_builtin(m.family):
+            if is_cnv(m.family):
                 parts["firing"] = firing_report(m, proved)
         if reason := why_no_density(m):
             parts["notes"].append(f"no invariant density: {reason}")
         else:
             centres, heights, method = bin_densities(m, DENSITY_BINS)
             parts["density"] = {"method": method, "x": centres.tolist(), "values": heights.tolist()}
-            parts["support"] = [list(interval) for interval in m.support()]
+            parts["support"] = [list(interval) for interval in support(m)]
     except InputError as error:
         parts["notes"].append(str(error))
     return parts

@@ -1,13 +1,12 @@
 """One map of a family: its orbits, kneading sequences, invariant density and spikes."""
 
-from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pipeline.analysis.density import bin_densities, support, why_no_density
-from pipeline.errors import InputError
+from pipeline.errors import InputError, is_number
 from pipeline.kernels import screen
 from pipeline.kernels.hints import Floats
 from pipeline.kernels.kneading import kneading_sequences
@@ -138,7 +137,7 @@ class Map:
 
 
 def real_number(name: str, value: Any) -> float:
-    if isinstance(value, Real) and not isinstance(value, bool):
+    if is_number(value):
         return float(value)
     # One value taken out of a DataArray is an array with no dimensions.
     if getattr(value, "shape", None) == () and value.dtype.kind in "iuf":

@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import arb, ctx, fmpq
 
-from pipeline.kernels.proof.rational import _precision_lock
+from pipeline.kernels.proof.rational import precision_lock
 from pipeline.maps.expression import ELEMENTARY, Call, Expr, Name, Number
 from pipeline.maps.family import Family
 from pipeline.maps.numeric import value_of
@@ -54,7 +54,7 @@ def _in_rising_precision(
 def _in_precision(
     family: Family, values: Mapping[str, float], side: str, length: int, bits: int
 ) -> str:
-    with _precision_lock, ctx.workprec(bits):
+    with precision_lock, ctx.workprec(bits):
         exact = {name: arb(value) for name, value in values.items()}
         lower, cut, upper = (_value(e, exact) for e in (family.lower, family.cut, family.upper))
         near = (upper - lower) / 2 ** (bits // 2)

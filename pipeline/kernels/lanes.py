@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.codes import NO, YES
-from pipeline.kernels.branches import clamp, map_at
+from pipeline.kernels.branches import map_at
 from pipeline.kernels.codegen import bare, jit
 from pipeline.kernels.hints import Array, Codes, Floats, MapTuple
-from pipeline.kernels.random import key_of, uniform
+from pipeline.kernels.orbit import random_start
+from pipeline.kernels.random import key_of
 from pipeline.kernels.stepping import FIELD_ROWS, LANES, SCALE_ROW, SLOTS, X_ROW, advance, lane_map
 from pipeline.kernels.trap import TRAP_SIZE, find_trap, in_trap
 
@@ -39,11 +40,6 @@ class Lanes(NamedTuple):
     traps: Floats
     # For each lane, whether a bin meets its trap.
     reachable: Array
-
-
-@bare
-def start_of(m: MapTuple, key: np.uint64, trial: int) -> float:
-    return clamp(m, m.lower + (m.upper - m.lower) * uniform(key, trial))
 
 
 @jit
@@ -78,7 +74,7 @@ def _run(
                 if not own[_TERM]:
                     m = lane_map(family, lanes.floats, lane)
                     key = key_of(seed, points[own[_POINT]])
-                    lanes.floats[X_ROW + lane] = start_of(m, key, trials - own[_TRIALS_LEFT])
+                    lanes.floats[X_ROW + lane] = random_start(m, key, trials - own[_TRIALS_LEFT])
                     own[_TERM], lanes.seen[lane * (bins + 1) + bins] = 1, 0
                 outcome = _outcome(settings, lanes, lane)
                 if outcome == _RUNNING:

@@ -4,13 +4,12 @@ import json
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
-from numbers import Real
 from typing import Any, ClassVar
 
 import numpy as np
 
 from pipeline import codes
-from pipeline.errors import InputError
+from pipeline.errors import InputError, is_number
 from pipeline.kernels import screen
 from pipeline.kernels.hints import Array, Floats
 from pipeline.maps.admissibility import failed_condition
@@ -65,8 +64,7 @@ class Test(ABC):
             value = getattr(self, each.name)
             kind: Any = type(each.default)
             least, most = each.metadata["least"], each.metadata["most"]
-            is_number = isinstance(value, Real) and not isinstance(value, bool)
-            if not (is_number and least <= value <= most and kind(value) == value):
+            if not (is_number(value) and least <= value <= most and kind(value) == value):
                 wanted = "a whole number" if kind is int else "a number"
                 raise InputError(
                     f"{self.name}.{each.name} must be {wanted} from {least:,} to {most:,}, "

@@ -11,7 +11,8 @@ from pipeline.kernels.branches import bin_of, clamp, map_at, stays_inside, uncla
 from pipeline.kernels.codegen import jit
 from pipeline.kernels.compiler import run_kernel
 from pipeline.kernels.hints import Codes, Floats, MapTuple
-from pipeline.kernels.lanes import AT_AN_END, Settings, lanes_kernel, start_of
+from pipeline.kernels.lanes import AT_AN_END, Settings, lanes_kernel
+from pipeline.kernels.orbit import random_start
 from pipeline.kernels.random import key_of
 from pipeline.kernels.record import NumericalTest, Variable, seed_setting, setting
 from pipeline.maps.family import Family, whole_map
@@ -86,7 +87,7 @@ def one_by_one_kernel(
         last_trial_seen.fill(-1)
         verdicts[i] = NO
         for trial in range(trials):
-            x, missing, term = start_of(m, key, trial), bins, 1
+            x, missing, term = random_start(m, key, trial), bins, 1
             while verdicts[i] == NO and term <= iterations:
                 if not stays_inside(m, x):
                     verdicts[i] = UNDECIDED

@@ -116,6 +116,10 @@ def is_builtin(family: Family) -> bool:
     return any(_built(family.name, jump).record == family.record for jump in (False, True))
 
 
+def is_cnv(family: Family) -> bool:
+    return family.name in CNV_NAMES and is_builtin(family)
+
+
 def resolve_family(family: str | Family, given: Collection[str]) -> Family:
     """The family whose parameters are exactly the names `given`."""
     resolved = family_named(family, given)

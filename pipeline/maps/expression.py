@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import islice
 
 from pipeline.maps.python_function import PythonFunction
 
@@ -68,6 +69,10 @@ def nodes(expr: Expr) -> Iterator[Expr]:
         node = waiting.pop()
         yield node
         waiting.extend(reversed(children(node)))
+
+
+def is_larger(expr: Expr, size: int) -> bool:
+    return next(islice(nodes(expr), size, None), None) is not None
 
 
 def names(expr: Expr) -> set[str]:

@@ -4,10 +4,9 @@ import hashlib
 import json
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
-from numbers import Real
 from typing import Any
 
-from pipeline.errors import InputError, unknown
+from pipeline.errors import InputError, is_number, unknown
 from pipeline.maps.expression import Expr, Foreign, Name, X, call, names, number, varies
 from pipeline.maps.formula import RESERVED, canonical, parse
 from pipeline.maps.python_function import freeze
@@ -103,7 +102,7 @@ class Family:
         """The tree of one part, and what to record of it."""
         tree: Expr
         record: Any
-        if isinstance(part, Real) and not isinstance(part, bool) and math.isfinite(part):
+        if is_number(part) and math.isfinite(part):
             part = str(part)
         if isinstance(part, str):
             tree, record = parse(part, label, self.definitions, truth), part

@@ -8,7 +8,6 @@ import math
 import re
 from collections.abc import Mapping
 from fractions import Fraction
-from itertools import islice
 from typing import NamedTuple
 
 from pipeline.errors import InputError, unknown
@@ -21,8 +20,8 @@ from pipeline.maps.expression import (
     Number,
     call,
     children,
+    is_larger,
     is_truth,
-    nodes,
 )
 
 MAX_LENGTH = 2000
@@ -104,7 +103,7 @@ class _Parser:
         tree = self.expression(0)
         self.expect("")
         self.check_kind(tree, truth, first)
-        if next(islice(nodes(tree), MAX_NODES, None), None) is not None:
+        if is_larger(tree, MAX_NODES):
             raise self.error(f"written out, this has over {MAX_NODES:,} terms; simplify it", first)
         level = [tree]
         for _ in range(MAX_DEPTH):

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pipeline.sweep.chunks import chunk_key
 from pipeline.sweep.folders import Folder
 from pipeline.sweep.manifest import FORMAT_VERSION, METADATA, Manifest
 from pipeline.sweep.store import read_axis, read_manifest, stale_arrays
@@ -57,13 +58,13 @@ def faults_of(folder: Folder) -> Iterator[str]:
         for state in ("damaged", "missing"):
             for row in np.argwhere(found.states == _STATES[state]):
                 index = tuple(map(int, row))
-                yield f"{name}/c/{'/'.join(map(str, index))}: {state} ({place(index)})"
+                yield f"{chunk_key(name, index)}: {state} ({place(index)})"
 
 
 def _damaged_metadata(folder: Folder, manifest: Manifest) -> Iterator[str]:
     yield from (f"{name}/{METADATA}" for name in stale_arrays(folder, manifest))
     yield from (
-        f"{name}/c/0" for name in manifest.axes if read_axis(folder, manifest, name) is None
+        chunk_key(name, (0,)) for name in manifest.axes if read_axis(folder, manifest, name) is None
     )
 
 

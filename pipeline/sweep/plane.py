@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from pipeline.errors import InputError, unknown
+from pipeline.errors import InputError, is_number, unknown
 from pipeline.kernels.hints import Floats
 from pipeline.maps.builtin import default_ranges, resolve_family
 from pipeline.maps.family import Family
@@ -77,17 +76,13 @@ def remeshed(plane: Plane, mesh: int) -> Plane:
 
 
 def whole_number(key: str, value: Any, least: int, most: int) -> int:
-    if not (_is_number(value) and least <= value <= most and value == int(value)):
+    if not (is_number(value) and least <= value <= most and value == int(value)):
         raise InputError(f"{key} must be a whole number from {least} to {most:,}, not {value!r}.")
     return int(value)
 
 
-def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
-
-
 def _finite(key: str, value: Any) -> float:
-    if not (_is_number(value) and abs(value) <= 1.7976931348623157e308):
+    if not (is_number(value) and abs(value) <= 1.7976931348623157e308):
         raise InputError(f"{key} must be a finite number, not {value!r:.60}.")
     return float(value)
 

@@ -16,7 +16,7 @@ from pipeline.kernels.codegen import Code, fields
 from pipeline.kernels.proof import elementary
 from pipeline.kernels.proof.balls import ball
 from pipeline.kernels.proof.doubles import doubles
-from pipeline.kernels.proof.hypotheses import hypotheses, is_affine, is_larger
+from pipeline.kernels.proof.hypotheses import hypotheses, is_affine
 from pipeline.kernels.proof.interval import FALSE, TRUE, UNSURE, Interval
 from pipeline.kernels.proof.native import twins
 from pipeline.kernels.proof.rational import bounds
@@ -28,6 +28,7 @@ from pipeline.maps.expression import (
     Number,
     X,
     call,
+    is_larger,
     nodes,
     varies,
     whole_exponent,

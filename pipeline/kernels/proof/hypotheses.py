@@ -4,7 +4,6 @@ The slope bound of a curved branch is no such condition; `slopes.py` proves it.
 """
 
 from collections.abc import Iterator
-from itertools import islice
 
 from pipeline.kernels.proof.identities import ALWAYS, NEVER, when_equal
 from pipeline.maps.derivative import ZERO, derivative
@@ -16,6 +15,7 @@ from pipeline.maps.expression import (
     X,
     call,
     children,
+    is_larger,
     nodes,
     number,
     varies,
@@ -24,10 +24,6 @@ from pipeline.maps.family import Family
 
 MAX_NODES = 20_000
 EXPANDING = "each branch is defined up to its ends, with a slope above 1"
-
-
-def is_larger(expr: Expr, size: int) -> bool:
-    return next(islice(nodes(expr), size, None), None) is not None
 
 
 def obstacle(family: Family) -> str | None:

@@ -12,7 +12,7 @@ from flint import arb, ctx, fmpq
 LIMIT = 4096
 
 # python-flint has one working precision for all threads.
-_precision_lock = threading.Lock()
+precision_lock = threading.Lock()
 
 
 def _by_sign(operation: Callable[[float, float], Any]) -> Callable[[float, Any], Any]:
@@ -61,7 +61,7 @@ def bounds(function: Callable[[arb], arb], end: Any, bits: int) -> tuple[Any, An
     """Rationals below and above `function(end)`, by ball arithmetic; NaN if there are none."""
     if isinstance(end, NonFinite):
         return NAN, NAN
-    with _precision_lock, ctx.workprec(bits):
+    with precision_lock, ctx.workprec(bits):
         ball = function(arb(end))
         if not (ball.is_finite() and abs(ball) < arb(2) ** LIMIT):
             return NAN, NAN
