@@ -7,8 +7,8 @@ import numpy as np
 
 import pipeline
 from benchmarks.kernels import TYPED_NEURON
-from pipeline.kernels.compiler import entry_point
-from pipeline.kernels.stepping import LANES, advance
+from pipeline.compiler.entry import entry_point
+from pipeline.kernels.transitivity.stepping import LANES, advance
 from pipeline.maps.builtin import family_named
 
 FAMILIES = {

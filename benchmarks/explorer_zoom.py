@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "explorer"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "kits"))
 
 from explorer_driver import IS_REPAINTED, chromium, drag_box, explorer, find_chromium, watched_page
 

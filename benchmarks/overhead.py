@@ -9,12 +9,12 @@ import numpy as np
 
 import pipeline
 from benchmarks.measuring import seconds, spread
+from pipeline.engine.clusters.local import given, threads
+from pipeline.engine.driver import complete
+from pipeline.engine.job import Job
 from pipeline.kernels.registry import resolve_tests
-from pipeline.sweep.clusters.local import given, threads
-from pipeline.sweep.driver import complete
-from pipeline.sweep.job import Job
-from pipeline.sweep.study import file_stem, records_of
-from pipeline.sweep.tiles import tiling_for
+from pipeline.store.tiles import tiling_for
+from pipeline.studies.study import file_stem, records_of
 from workflows import paper
 
 ROUNDS = 7

@@ -5,49 +5,47 @@ from typing import TYPE_CHECKING, Any
 
 from wrapt import register_post_import_hook as _after_import
 
-import pipeline.sweep as _sweep_package  # noqa: F401
-
 if TYPE_CHECKING:
     from pipeline import plain, plots
     from pipeline.analysis.differences import difference
-    from pipeline.analysis.single_map import Map
+    from pipeline.analysis.one_map.single_map import Map
+    from pipeline.engine.driver import sweep
     from pipeline.errors import InputError
-    from pipeline.kernels.entropy import Entropy
-    from pipeline.kernels.leo import Leo
-    from pipeline.kernels.lyapunov import Lyapunov
+    from pipeline.kernels.entropy.record import Entropy
+    from pipeline.kernels.leo.record import Leo
+    from pipeline.kernels.lyapunov.record import Lyapunov
     from pipeline.kernels.proof.record import Proof
     from pipeline.kernels.rotation import Rotation
-    from pipeline.kernels.transitivity import Transitivity
+    from pipeline.kernels.transitivity.record import Transitivity
     from pipeline.kernels.zero_one import ZeroOne
     from pipeline.maps.family import Family
     from pipeline.maps.lenses import lens_edges
     from pipeline.plots.figure import Figure
-    from pipeline.sweep.driver import sweep
-    from pipeline.sweep.evaluation import evaluate
-    from pipeline.sweep.plane import Plane
-    from pipeline.sweep.study import Study
+    from pipeline.studies.evaluation import evaluate
+    from pipeline.studies.plane import Plane
+    from pipeline.studies.study import Study
 
 # Each name is imported on first use, so that the command line starts at once.
 _HOMES = {
-    "Entropy": "kernels.entropy:Entropy",
+    "Entropy": "kernels.entropy.record:Entropy",
     "Family": "maps.family:Family",
     "Figure": "plots.figure:Figure",
     "InputError": "errors:InputError",
-    "Leo": "kernels.leo:Leo",
-    "Lyapunov": "kernels.lyapunov:Lyapunov",
-    "Map": "analysis.single_map:Map",
-    "Plane": "sweep.plane:Plane",
+    "Leo": "kernels.leo.record:Leo",
+    "Lyapunov": "kernels.lyapunov.record:Lyapunov",
+    "Map": "analysis.one_map.single_map:Map",
+    "Plane": "studies.plane:Plane",
     "Proof": "kernels.proof.record:Proof",
     "Rotation": "kernels.rotation:Rotation",
-    "Study": "sweep.study:Study",
-    "Transitivity": "kernels.transitivity:Transitivity",
+    "Study": "studies.study:Study",
+    "Transitivity": "kernels.transitivity.record:Transitivity",
     "ZeroOne": "kernels.zero_one:ZeroOne",
     "difference": "analysis.differences:difference",
-    "evaluate": "sweep.evaluation:evaluate",
+    "evaluate": "studies.evaluation:evaluate",
     "lens_edges": "maps.lenses:lens_edges",
     "plain": "plain:",
     "plots": "plots:",
-    "sweep": "sweep.driver:sweep",
+    "sweep": "engine.driver:sweep",
 }
 
 __all__ = [
@@ -71,10 +69,6 @@ __all__ = [
     "plots",
     "sweep",
 ]
-
-# `pipeline.sweep` is the function. The package of that name is imported above so that a later
-# import of it cannot take the name back.
-del globals()["sweep"]
 
 _after_import(lambda xarray: _resolve_name("pipeline.accessor:"), "xarray")
 

@@ -12,7 +12,7 @@ import xarray as xr
 if TYPE_CHECKING:
     import pandas as pd
 
-    from pipeline.analysis.single_map import Map
+    from pipeline.analysis.one_map.single_map import Map
 
 
 @xr.register_dataset_accessor("lorenz")

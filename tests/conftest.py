@@ -4,6 +4,9 @@ import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
+from sweep_kit import gate, start, store, unbroken  # noqa: F401
+
+from pipeline.engine.clusters.local import threads
 
 # As in the command line: at the default, collecting takes a tenth of each compilation.
 gc.set_threshold(50_000)
@@ -13,6 +16,12 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="module")
+def client():
+    with threads(2) as cluster:
+        yield cluster.client
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from pipeline.sweep.study_file import read_study
+from pipeline.studies.study_file import read_study
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

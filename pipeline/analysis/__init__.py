@@ -1,1 +1,1 @@
-"""Difference maps, summaries, export and single maps."""
+"""Results over a plane: difference maps, summaries and export. `one_map` has single maps."""

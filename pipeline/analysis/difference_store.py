@@ -9,10 +9,10 @@ from typing import Any
 import xarray as xr
 
 from pipeline.errors import InputError
-from pipeline.sweep.chunks import array_document, chunk_key, encode
-from pipeline.sweep.folders import LocalFolder
-from pipeline.sweep.manifest import Manifest
-from pipeline.sweep.store import read_manifest, write_store
+from pipeline.store.chunks import array_document, chunk_key, encode
+from pipeline.store.folders import LocalFolder
+from pipeline.store.manifest import Manifest
+from pipeline.store.opening import read_manifest, write_store
 
 NAME = "difference"
 

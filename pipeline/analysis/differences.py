@@ -5,7 +5,7 @@ import xarray as xr
 
 from pipeline import codes
 from pipeline.errors import InputError
-from pipeline.kernels.hints import Codes
+from pipeline.hints import Codes
 
 
 def difference(first: xr.DataArray, second: xr.DataArray) -> xr.DataArray:

@@ -16,7 +16,7 @@ import xarray as xr
 from pipeline import codes
 from pipeline.analysis.slabs import slabs
 from pipeline.errors import InputError, require_extra
-from pipeline.sweep.provenance import provenance_of
+from pipeline.studies.provenance import provenance_of
 
 # The most that one variable of a version 5 MAT-file can hold, less room for its header.
 MAT_BYTES = 2**31 - 2**10

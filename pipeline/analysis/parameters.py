@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pipeline.analysis.single_map import Map
+from pipeline.analysis.one_map.single_map import Map
 from pipeline.errors import InputError
 from pipeline.maps.builtin import family_named, is_cnv
 from pipeline.maps.expression import Expr
 from pipeline.maps.family import Family, from_record
 from pipeline.maps.numeric import value_of
-from pipeline.sweep.provenance import provenance_of
+from pipeline.studies.provenance import provenance_of
 
 _CNV_COORDINATES = ("b", "c", "alpha", "beta")
 

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 from pipeline.errors import InputError, unknown
 
 if TYPE_CHECKING:
-    from pipeline.sweep.clusters.common import Cluster
-    from pipeline.sweep.clusters.job_script import Request
+    from pipeline.engine.clusters.common import Cluster
+    from pipeline.engine.clusters.job_script import Request
 
 BATCH_SYSTEMS = ("slurm", "pbs", "sge", "lsf")
 KINDS = ("local", "processes", *BATCH_SYSTEMS, "mpi")
@@ -70,14 +70,14 @@ def check_cluster_flags(arguments: argparse.Namespace) -> None:
 
 
 def job_request(arguments: argparse.Namespace) -> "Request":
-    from pipeline.sweep.clusters.job_script import Request
+    from pipeline.engine.clusters.job_script import Request
 
     return Request(arguments.cluster, **{flag: getattr(arguments, flag) for flag in _JOB_FLAGS})
 
 
 def start_cluster(arguments: argparse.Namespace, shared: Path) -> "AbstractContextManager[Cluster]":
     """For every kind but MPI, whose ranks are there already."""
-    from pipeline.sweep.clusters import batch, local
+    from pipeline.engine.clusters import batch, local
 
     if arguments.cluster in BATCH_SYSTEMS:
         return batch.batch_jobs(job_request(arguments), arguments.workers or 1, shared)

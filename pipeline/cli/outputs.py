@@ -4,16 +4,16 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 from pathlib import Path
 
+from pipeline.engine.job import Job
 from pipeline.errors import InputError
 from pipeline.kernels.record import Test
 from pipeline.plots.figure import Figure
-from pipeline.sweep.folders import LocalFolder, folder_at
-from pipeline.sweep.job import Job
-from pipeline.sweep.manifest import Manifest, differences
-from pipeline.sweep.plane import Plane
-from pipeline.sweep.store import open_results
-from pipeline.sweep.study import Study, file_stem, records_of
-from pipeline.sweep.tiles import tiling_for
+from pipeline.store.folders import LocalFolder, folder_at
+from pipeline.store.manifest import Manifest, differences
+from pipeline.store.opening import open_results
+from pipeline.store.tiles import tiling_for
+from pipeline.studies.plane import Plane
+from pipeline.studies.study import Study, file_stem, records_of
 
 Item = Study | Figure
 

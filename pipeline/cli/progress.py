@@ -8,7 +8,7 @@ from datetime import timedelta
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from pipeline.sweep.dispatch import Progress, Watcher
+    from pipeline.engine.dispatch import Progress, Watcher
 
 # A log gets a line for each tenth of the work, and at least this often.
 LOG_SECONDS = 60

@@ -12,9 +12,9 @@ from pipeline.cli.workflows import find_workflow
 from pipeline.errors import InputError
 from pipeline.kernels.record import MAX_SEED
 from pipeline.plots.figure import Figure
-from pipeline.sweep.plane import MAX_AXIS_POINTS, whole_number
-from pipeline.sweep.study import Study, adjusted
-from pipeline.sweep.study_file import read_study
+from pipeline.studies.plane import MAX_AXIS_POINTS, whole_number
+from pipeline.studies.study import Study, adjusted
+from pipeline.studies.study_file import read_study
 
 
 def load_studies(names: Iterable[str], mesh: int | None, seed: int | None) -> list[Study | Figure]:

@@ -1,12 +1,13 @@
 """The studies that installed packages offer by name.
 
 An entry point of the group `lorenz_sweep.studies` names a package. Each of its public modules
-defines `study`.
+and subpackages, at any depth, defines `study`.
 """
 
 import ast
 import pkgutil
 import re
+from collections.abc import Iterable, Iterator
 from importlib import import_module
 from importlib.metadata import entry_points
 from importlib.util import find_spec
@@ -18,11 +19,21 @@ from pipeline.errors import unknown
 def workflow_modules() -> dict[str, str]:
     """The module of each workflow, by the workflow's name."""
     return {
-        found.name: f"{entry.module}.{found.name}"
+        module.rpartition(".")[2]: module
         for entry in entry_points(group="lorenz_sweep.studies")
-        for found in pkgutil.iter_modules(import_module(entry.module).__path__)
-        if not found.name.startswith("_")
+        for module in _public_modules(entry.module, import_module(entry.module).__path__)
     }
+
+
+def _public_modules(package: str, folders: Iterable[str]) -> Iterator[str]:
+    """Found without importing them, which `pkgutil.walk_packages` would do."""
+    for folder in folders:
+        for found in pkgutil.iter_modules([folder]):
+            if not found.name.startswith("_"):
+                module = f"{package}.{found.name}"
+                yield module
+                if found.ispkg:
+                    yield from _public_modules(module, [str(Path(folder, found.name))])
 
 
 def find_workflow(name: str) -> str:

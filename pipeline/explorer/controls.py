@@ -10,7 +10,7 @@ from pipeline.explorer.scene import Scene, family_scene, shown_axes, store_scene
 from pipeline.kernels.record import Test, variables_of
 from pipeline.kernels.registry import TEST_NAMES, make_test
 from pipeline.plots.defaults import drawable
-from pipeline.sweep.store import open_results
+from pipeline.store.opening import open_results
 
 WIDTH = 210
 BOTH_TESTS = "transitivity against leo"

@@ -13,11 +13,11 @@ from dask.system import CPU_COUNT
 from pipeline import codes
 from pipeline.errors import InputError
 from pipeline.explorer.scene import Scene
-from pipeline.kernels.hints import Array, Floats
+from pipeline.hints import Array, Floats
 from pipeline.plots import raster
 from pipeline.plots.defaults import drawable
 from pipeline.plots.legends import Legend, legend_for
-from pipeline.sweep.evaluation import evaluate
+from pipeline.studies.evaluation import evaluate
 
 SCREEN = 600
 MESHES = (48, 160, SCREEN)

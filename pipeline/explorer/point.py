@@ -6,9 +6,9 @@ from html import escape
 from typing import Any
 
 from pipeline import codes
-from pipeline.analysis.point_report import applicable_tests, point_report
-from pipeline.analysis.point_text import Row, heading, rows
-from pipeline.analysis.single_map import Map
+from pipeline.analysis.one_map.point_report import applicable_tests, point_report
+from pipeline.analysis.one_map.point_text import Row, heading, rows
+from pipeline.analysis.one_map.single_map import Map
 from pipeline.errors import InputError
 from pipeline.explorer.scene import Scene
 from pipeline.plots.backends import styled

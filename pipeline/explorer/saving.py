@@ -5,9 +5,9 @@ from pathlib import Path
 
 from pipeline.errors import InputError
 from pipeline.explorer.scene import Scene
-from pipeline.sweep.plane import MAX_AXIS_POINTS, Plane, whole_number
-from pipeline.sweep.study import Study
-from pipeline.sweep.study_file import study_text
+from pipeline.studies.plane import MAX_AXIS_POINTS, Plane, whole_number
+from pipeline.studies.study import Study
+from pipeline.studies.study_file import study_text
 
 
 def save_study(scene: Scene, folder: Path, name: str, mesh: int) -> Path:

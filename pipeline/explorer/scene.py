@@ -10,14 +10,14 @@ import numpy as np
 import xarray as xr
 
 from pipeline.errors import InputError
-from pipeline.kernels.hints import Floats
+from pipeline.hints import Floats
 from pipeline.kernels.record import Test, settings_of
 from pipeline.kernels.registry import TEST_NAMES, make_test
 from pipeline.maps.family import Family, from_record
 from pipeline.plots.defaults import drawable
 from pipeline.plots.raster import pixels_along
-from pipeline.sweep.plane import Plane
-from pipeline.sweep.provenance import provenance_of
+from pipeline.studies.plane import Plane
+from pipeline.studies.provenance import provenance_of
 
 Span = tuple[float, float]
 Window = Mapping[str, Span]

@@ -10,8 +10,8 @@ import numpy as np
 
 from pipeline import codes
 from pipeline.errors import InputError, is_number
-from pipeline.kernels import screen
-from pipeline.kernels.hints import Array, Floats
+from pipeline.hints import Array, Floats
+from pipeline.kernels.common import screen
 from pipeline.maps.admissibility import failed_condition
 from pipeline.maps.family import Family
 

@@ -10,12 +10,12 @@ from pipeline.kernels.record import Test, check_applies, variables_of
 from pipeline.maps.family import Family
 
 _RECORDS = {
-    "transitivity": "pipeline.kernels.transitivity:Transitivity",
-    "leo": "pipeline.kernels.leo:Leo",
+    "transitivity": "pipeline.kernels.transitivity.record:Transitivity",
+    "leo": "pipeline.kernels.leo.record:Leo",
     "proof": "pipeline.kernels.proof.record:Proof",
     "rotation": "pipeline.kernels.rotation:Rotation",
-    "entropy": "pipeline.kernels.entropy:Entropy",
-    "lyapunov": "pipeline.kernels.lyapunov:Lyapunov",
+    "entropy": "pipeline.kernels.entropy.record:Entropy",
+    "lyapunov": "pipeline.kernels.lyapunov.record:Lyapunov",
     "zero_one": "pipeline.kernels.zero_one:ZeroOne",
 }
 

@@ -10,11 +10,18 @@ from fractions import Fraction
 
 import numpy as np
 
-from pipeline.kernels.branches import clamp, left, map_at, right, stays_inside, unclamped_step
-from pipeline.kernels.codegen import jit
-from pipeline.kernels.compiler import run_kernel
-from pipeline.kernels.hints import Array, Floats, MapTuple
-from pipeline.kernels.orbit import BROKEN_ORBIT, rounding
+from pipeline.compiler.codegen import jit
+from pipeline.compiler.entry import run_kernel
+from pipeline.hints import Array, Floats, MapTuple
+from pipeline.kernels.common.branches import (
+    clamp,
+    left,
+    map_at,
+    right,
+    stays_inside,
+    unclamped_step,
+)
+from pipeline.kernels.common.orbit import BROKEN_ORBIT, rounding
 from pipeline.kernels.record import NumericalTest, Variable, one_point, setting
 from pipeline.maps.family import Family
 

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.kernels.branches import map_at, slack
-from pipeline.kernels.codegen import jit
-from pipeline.kernels.compiler import run_kernel
-from pipeline.kernels.hints import Floats, MapTuple
-from pipeline.kernels.orbit import BROKEN_ORBIT, fill_orbits
+from pipeline.compiler.codegen import jit
+from pipeline.compiler.entry import run_kernel
+from pipeline.hints import Floats, MapTuple
+from pipeline.kernels.common.branches import map_at, slack
+from pipeline.kernels.common.orbit import BROKEN_ORBIT, fill_orbits
 from pipeline.kernels.record import NumericalTest, Variable, seed_setting, setting
 from pipeline.maps.family import Family
 

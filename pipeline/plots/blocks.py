@@ -7,7 +7,7 @@ import dask.array
 import numpy as np
 import xarray as xr
 
-from pipeline.kernels.hints import Array
+from pipeline.hints import Array
 
 Region = tuple[slice, ...]
 Visitor = Callable[[Region, Array], None]

@@ -8,7 +8,7 @@ import xarray as xr
 from pipeline.analysis.differences import difference
 from pipeline.maps.family import from_record, has_python
 from pipeline.plots.legends import assignments
-from pipeline.sweep.provenance import provenance_of
+from pipeline.studies.provenance import provenance_of
 
 
 def drawable(dataset: xr.Dataset) -> dict[str, xr.DataArray]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pipeline.errors import InputError
-from pipeline.sweep.study import Study, check_name
+from pipeline.studies.study import Study, check_name
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pipeline.kernels.hints import Array
+from pipeline.hints import Array
 from pipeline.plots.blocks import Region, visit_blocks
 
 _LIBRARIES = ("bokeh", "holoviews", "hvplot", "matplotlib", "numpy")

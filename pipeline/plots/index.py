@@ -8,7 +8,7 @@ from html import escape
 from pathlib import Path
 from urllib.parse import quote
 
-from pipeline.plots.files import write_atomically
+from pipeline.files import write_atomically
 
 # A file for each entry, so that runs sharing a folder never overwrite one another's.
 _ENTRIES = ".pictures"

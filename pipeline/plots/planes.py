@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from pipeline.errors import InputError, unknown
-from pipeline.kernels.hints import Array
+from pipeline.hints import Array
 from pipeline.plots import hooks, raster
 from pipeline.plots.backends import View, framed, styled
 from pipeline.plots.charts import Limits, curve, points

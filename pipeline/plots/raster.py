@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from pipeline.errors import InputError
-from pipeline.kernels.hints import Array, Floats
+from pipeline.hints import Array, Floats
 from pipeline.plots.blocks import Region, visit_blocks
 
 MAX_CLASSES = 63

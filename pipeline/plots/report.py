@@ -11,7 +11,7 @@ from pipeline.plots.defaults import describe, drawable, drawn_unasked
 from pipeline.plots.figure import Figure
 from pipeline.plots.freshness import digest_of
 from pipeline.plots.index import Entry, checksums, read_entry, write_entry
-from pipeline.sweep.study import Study, file_stem, records_of
+from pipeline.studies.study import Study, file_stem, records_of
 
 _KINDS = ("png", "html")
 MOST_LOADED_BYTES = 2**25

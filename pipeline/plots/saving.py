@@ -7,8 +7,8 @@ from pathlib import Path
 import holoviews as hv
 
 from pipeline.errors import InputError, unknown
+from pipeline.files import write_atomically
 from pipeline.plots.backends import View
-from pipeline.plots.files import write_atomically
 from pipeline.plots.formats import DPI, FORMATS, check_size
 from pipeline.plots.pages import page
 from pipeline.plots.printing import printed

@@ -3,18 +3,18 @@
 import holoviews as hv
 import numpy as np
 
-from pipeline.analysis.single_map import Map
+from pipeline.analysis.one_map.single_map import Map
 from pipeline.errors import InputError
-from pipeline.kernels import screen
-from pipeline.kernels.hints import Floats
-from pipeline.kernels.orbit import fill_orbits
+from pipeline.hints import Floats
+from pipeline.kernels.common import screen
+from pipeline.kernels.common.orbit import fill_orbits
 from pipeline.kernels.record import MAX_SEED
 from pipeline.plots import raster
 from pipeline.plots.backends import View, styled
 from pipeline.plots.charts import chart, curve
 from pipeline.plots.legends import BLUE, GREY, PALE, RED, assignments, symbol
 from pipeline.plots.planes import MOST_PIXELS, pixel_image
-from pipeline.sweep.plane import Plane, whole_number
+from pipeline.studies.plane import Plane, whole_number
 
 TRANSIENT = 1000
 BRANCH_POINTS, HISTOGRAM_BINS, DIAGRAM_ROWS = 400, 200, 600

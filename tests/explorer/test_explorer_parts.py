@@ -12,8 +12,8 @@ from pipeline.explorer.latest import Latest
 from pipeline.explorer.point import details_of
 from pipeline.explorer.saving import save_study
 from pipeline.explorer.scene import family_scene, store_scene
-from pipeline.sweep.study import records_of
-from pipeline.sweep.study_file import read_study
+from pipeline.studies.study import records_of
+from pipeline.studies.study_file import read_study
 
 LEO = pipeline.Leo(iterations=50, subdivisions=10)
 TRIANGLE = family_scene("beta", {}, (LEO,), "leo")

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 import pipeline
 from pipeline import plain
-from pipeline.kernels.compiler import run_kernel
-from pipeline.kernels.random import key_of, uniform
-from pipeline.kernels.transitivity import one_by_one_kernel
+from pipeline.compiler.entry import run_kernel
+from pipeline.kernels.common.random import key_of, uniform
+from pipeline.kernels.transitivity.record import one_by_one_kernel
 from pipeline.maps.builtin import family_named
 
 NEURON = {"mu": 0.5, "a": 0.1, "d": 0.37}

@@ -18,7 +18,8 @@ from pipeline.plots.defaults import drawn_unasked
 from pipeline.plots.freshness import digest_of
 from pipeline.plots.index import write_index
 from pipeline.plots.report import publish
-from workflows import audit2_errors, fig05_difference_triangle
+from workflows.audit import audit2_errors
+from workflows.paper import fig05_difference_triangle
 
 STUDY = pipeline.Study("small", pipeline.Plane("beta", mesh=8), "leo")
 
@@ -89,7 +90,7 @@ def test_a_workflow_is_skipped_without_holoviews_until_its_code_changes(results,
     script = (
         "import pathlib, pickle, sys\n"
         "from pipeline.plots.report import publish\n"
-        "from workflows.fig05_difference_triangle import study\n"
+        "from workflows.paper.fig05_difference_triangle import study\n"
         "publish(study, [pickle.load(open('results.pickle', 'rb'))], pathlib.Path())\n"
         "print('holoviews' in sys.modules)"
     )

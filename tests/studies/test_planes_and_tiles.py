@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pipeline import Plane
-from pipeline.sweep.plane import remeshed
-from pipeline.sweep.tiles import tiling_for
+from pipeline.store.tiles import tiling_for
+from pipeline.studies.plane import remeshed
 
 
 def test_default_planes():

@@ -4,7 +4,7 @@ import pytest
 
 import pipeline
 from pipeline.cli.studies import load_studies
-from pipeline.sweep.study_file import read_study, study_text
+from pipeline.studies.study_file import read_study, study_text
 
 CLEAN = """\
 # Gdańsk – a study

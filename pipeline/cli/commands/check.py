@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from pipeline.analysis.point_report import applicable_tests, point_report
+    from pipeline.analysis.one_map.point_report import applicable_tests, point_report
     from pipeline.kernels.registry import make_test
 
     family, values, adjusted = _subject(arguments.family, _assignments(arguments.values))
@@ -91,8 +91,8 @@ def _subject(
     if Path(name).suffix.casefold() != ".toml":
         return resolve_family(name, given), given, {}
 
-    from pipeline.sweep.study import records_of
-    from pipeline.sweep.study_file import read_lone_family, read_study
+    from pipeline.studies.study import records_of
+    from pipeline.studies.study_file import read_lone_family, read_study
 
     if family := read_lone_family(name):
         return resolve_family(family, given), given, {}
@@ -103,7 +103,7 @@ def _subject(
 
 
 def _lines(report: Mapping[str, Any]) -> Iterator[str]:
-    from pipeline.analysis.point_text import heading, rows
+    from pipeline.analysis.one_map.point_text import heading, rows
 
     yield heading(report)
     # In a file or a pipe each reason stays on one line, so that it can be searched for.

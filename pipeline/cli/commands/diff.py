@@ -41,8 +41,8 @@ def run(arguments: argparse.Namespace) -> int:
     from pipeline.plots.formats import DPI
     from pipeline.plots.index import write_index
     from pipeline.plots.report import publish_store
-    from pipeline.sweep.folders import folder_at
-    from pipeline.sweep.store import open_results, read_manifest
+    from pipeline.store.folders import folder_at
+    from pipeline.store.opening import open_results, read_manifest
 
     first, second, name = _chosen(arguments.store, arguments.rest)
     table = confusion(first, second)
@@ -67,7 +67,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _chosen(store: str, rest: list[str]) -> tuple["xr.DataArray", "xr.DataArray", str]:
     """The two verdicts, and a name for their difference."""
     from pipeline.analysis.summary import variable_named
-    from pipeline.sweep.store import open_results
+    from pipeline.store.opening import open_results
 
     ours = open_results(store)
     if not rest or (rest[0].isidentifier() and not Path(rest[0], "zarr.json").exists()):
@@ -112,7 +112,7 @@ def _told_apart(ours: "xr.Dataset", theirs: "xr.Dataset") -> list[str]:
 
 
 def _check_same_fixed(ours: "xr.Dataset", theirs: "xr.Dataset") -> None:
-    from pipeline.sweep.provenance import provenance_of
+    from pipeline.studies.provenance import provenance_of
 
     one, other = (provenance_of(dataset.attrs)["fixed"] for dataset in (ours, theirs))
     for name in one | other:

@@ -32,7 +32,7 @@ def run(arguments: argparse.Namespace) -> int:
     import webbrowser
 
     from pipeline.cli.outputs import check_out
-    from pipeline.sweep.store import open_results
+    from pipeline.store.opening import open_results
 
     check_out(arguments.out)
     store = arguments.store and open_results(arguments.store).encoding["source"]

@@ -11,7 +11,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from pipeline.analysis.export import export
-    from pipeline.sweep.store import open_results
+    from pipeline.store.opening import open_results
 
     print(*export(open_results(arguments.store), arguments.file), sep="\n")
     return 0

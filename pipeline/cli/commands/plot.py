@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
     from pipeline.plots.defaults import drawable, drawn_unasked
     from pipeline.plots.index import write_index
     from pipeline.plots.report import publish_store
-    from pipeline.sweep.store import open_results
+    from pipeline.store.opening import open_results
 
     dataset = open_results(arguments.store)
     known = list(drawable(dataset))

@@ -16,8 +16,8 @@ from pipeline.cli.cluster_flags import (
 )
 
 if TYPE_CHECKING:
-    from pipeline.sweep.dispatch import Progress
-    from pipeline.sweep.driver import Connect
+    from pipeline.engine.dispatch import Progress
+    from pipeline.engine.driver import Connect
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -57,8 +57,8 @@ def _run(arguments: argparse.Namespace, connect: "Connect | None" = None) -> Non
     from pipeline.cli.painter import Painter
     from pipeline.cli.progress import shown_progress
     from pipeline.cli.studies import load_studies
+    from pipeline.engine.driver import complete
     from pipeline.plots.index import write_index
-    from pipeline.sweep.driver import complete
 
     items = load_studies(arguments.studies, arguments.mesh, arguments.seed)
     outputs = Outputs(items, arguments.out, arguments.tile)
@@ -89,7 +89,7 @@ def _run(arguments: argparse.Namespace, connect: "Connect | None" = None) -> Non
 
 
 def _run_as_rank(arguments: argparse.Namespace) -> None:
-    from pipeline.sweep.clusters.mpi import World
+    from pipeline.engine.clusters.mpi import World
 
     world = World(arguments.cores, arguments.interface)
     if not world.drives:
@@ -104,12 +104,12 @@ def _run_as_rank(arguments: argparse.Namespace) -> None:
 def _dry_run(arguments: argparse.Namespace) -> None:
     from pipeline.cli.outputs import Outputs
     from pipeline.cli.studies import load_studies
-    from pipeline.sweep.estimate import estimate
+    from pipeline.engine.estimate import estimate
 
     items = load_studies(arguments.studies, arguments.mesh, arguments.seed)
     outputs = Outputs(items, arguments.out, arguments.tile)
     if arguments.cluster in BATCH_SYSTEMS:
-        from pipeline.sweep.clusters.batch import script_text
+        from pipeline.engine.clusters.batch import script_text
 
         print(script_text(job_request(arguments), outputs.on_disk))
     seconds = 0.0

@@ -12,8 +12,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from pipeline.sweep.folders import folder_at
-    from pipeline.sweep.health import status_of
+    from pipeline.store.folders import folder_at
+    from pipeline.store.health import status_of
 
     status = status_of(folder_at(arguments.store))
     print(json.dumps(status, indent=2) if arguments.json else "\n".join(_lines(status)))

@@ -28,8 +28,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _verify_store(location: str) -> None:
-    from pipeline.sweep.folders import folder_at
-    from pipeline.sweep.health import faults_of
+    from pipeline.store.folders import folder_at
+    from pipeline.store.health import faults_of
 
     folder, count = folder_at(location), 0
     for fault in faults_of(folder):

@@ -6,7 +6,7 @@ from typing import Any
 
 from pipeline.codes import YES
 from pipeline.errors import InputError
-from pipeline.kernels.hints import MapTuple
+from pipeline.hints import MapTuple
 from pipeline.kernels.proof.decide import find_flaw, follow_route
 from pipeline.kernels.proof.growth import gap_beside
 from pipeline.kernels.proof.hypotheses import has_constant_slopes, obstacle

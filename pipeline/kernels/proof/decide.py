@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.kernels.codegen import jit
-from pipeline.kernels.compiler import run_kernel
-from pipeline.kernels.hints import Array, Codes, Floats, MapTuple
+from pipeline.arithmetic.interval import FALSE, TRUE, UNSURE
+from pipeline.arithmetic.native import twins, twofold
+from pipeline.compiler.codegen import jit
+from pipeline.compiler.entry import run_kernel
+from pipeline.hints import Array, Codes, Floats, MapTuple
 from pipeline.kernels.proof.enclosures import (
     Precise,
     condition_truths,
@@ -18,8 +20,6 @@ from pipeline.kernels.proof.enclosures import (
 from pipeline.kernels.proof.farey import farey_route
 from pipeline.kernels.proof.growth import growth_route
 from pipeline.kernels.proof.hypotheses import has_constant_slopes
-from pipeline.kernels.proof.interval import FALSE, TRUE, UNSURE
-from pipeline.kernels.proof.native import twins, twofold
 from pipeline.kernels.proof.outcomes import BROKEN, INADMISSIBLE, LEO, ROUNDING, TRAPPED, Finding
 from pipeline.kernels.proof.slopes import expands
 from pipeline.maps.family import Family

@@ -12,14 +12,14 @@ from typing import Any, NamedTuple
 
 from flint import arb, fmpq
 
-from pipeline.kernels.codegen import Code, fields
-from pipeline.kernels.proof import elementary
-from pipeline.kernels.proof.balls import ball
-from pipeline.kernels.proof.doubles import doubles
+from pipeline.arithmetic import elementary
+from pipeline.arithmetic.balls import ball
+from pipeline.arithmetic.doubles import doubles
+from pipeline.arithmetic.interval import FALSE, TRUE, UNSURE, Interval
+from pipeline.arithmetic.native import twins
+from pipeline.arithmetic.rational import bounds
+from pipeline.compiler.codegen import Code, fields
 from pipeline.kernels.proof.hypotheses import hypotheses, is_affine
-from pipeline.kernels.proof.interval import FALSE, TRUE, UNSURE, Interval
-from pipeline.kernels.proof.native import twins
-from pipeline.kernels.proof.rational import bounds
 from pipeline.maps.derivative import ONE, ZERO, derivative
 from pipeline.maps.expression import (
     Call,

@@ -3,10 +3,10 @@
 With the cut at 0, a stage has the branches v + s x on [-u, 0) and -u + t x on [0, v).
 """
 
-from pipeline.kernels.hints import MapTuple
+from pipeline.arithmetic.interval import FALSE, TRUE, Interval
+from pipeline.arithmetic.native import twofold
+from pipeline.hints import MapTuple
 from pipeline.kernels.proof.enclosures import left_slope, right_slope
-from pipeline.kernels.proof.interval import FALSE, TRUE, Interval
-from pipeline.kernels.proof.native import twofold
 from pipeline.kernels.proof.outcomes import EXHAUSTED, LEO, ROUNDING, TIP, TRAPPED, Finding
 
 # Lenses are recorded as doubles.

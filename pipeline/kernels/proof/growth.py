@@ -4,9 +4,9 @@ An interval is a pair of ends. `_outward` follows one that holds the true image,
 the true image holds. The left half of (start, stop) is (start, cut.hi), the right (cut.lo, stop).
 """
 
-from pipeline.kernels.hints import MapTuple
-from pipeline.kernels.proof.interval import End
-from pipeline.kernels.proof.native import twofold
+from pipeline.arithmetic.interval import End
+from pipeline.arithmetic.native import twofold
+from pipeline.hints import MapTuple
 from pipeline.kernels.proof.outcomes import EXHAUSTED, LEO, ROUNDING, TRAPPED, Finding
 from pipeline.kernels.proof.slopes import images, slope
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from pipeline.kernels.hints import MapTuple
+from pipeline.hints import MapTuple
 from pipeline.kernels.proof.decide import find_flaw, follow_route
 from pipeline.kernels.proof.enclosures import left_slope, right_slope
 from pipeline.kernels.proof.growth import gap_beside

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.kernels import screen
-from pipeline.kernels.hints import Array, Floats
+from pipeline.hints import Array, Floats
+from pipeline.kernels.common import screen
 from pipeline.kernels.proof.decide import FIRST_BITS, decide
 from pipeline.kernels.proof.hypotheses import has_constant_slopes, obstacle
 from pipeline.kernels.proof.outcomes import BROKEN, INADMISSIBLE, TIP, TRAPPED, VERDICTS

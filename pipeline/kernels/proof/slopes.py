@@ -1,6 +1,8 @@
 """Images and slopes of a branch between two ends, and the proof that a map expands."""
 
-from pipeline.kernels.hints import MapTuple
+from pipeline.arithmetic.interval import FALSE, TRUE, UNSURE, End, Interval
+from pipeline.arithmetic.native import twofold
+from pipeline.hints import MapTuple
 from pipeline.kernels.proof.enclosures import (
     left,
     left_bend,
@@ -9,8 +11,6 @@ from pipeline.kernels.proof.enclosures import (
     right_bend,
     right_slope,
 )
-from pipeline.kernels.proof.interval import FALSE, TRUE, UNSURE, End, Interval
-from pipeline.kernels.proof.native import twofold
 
 MAX_PIECES = 2000
 # No piece is shorter than the branch over the square of this.

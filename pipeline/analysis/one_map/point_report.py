@@ -1,0 +1,103 @@
+"""All that can be said of one parameter point, as data that is ready for JSON."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from pipeline import codes
+from pipeline.analysis.one_map.density import bin_densities, is_lorenz, support, why_no_density
+from pipeline.analysis.one_map.firing import firing_report
+from pipeline.analysis.one_map.single_map import Map, real_number
+from pipeline.errors import InputError
+from pipeline.kernels.record import (
+    NumericalTest,
+    Test,
+    explain,
+    one_point,
+    run_test,
+    settings_of,
+    variables_of,
+)
+from pipeline.kernels.registry import TEST_NAMES, Tests, make_test, resolve_tests
+from pipeline.maps.admissibility import failed_condition
+from pipeline.maps.builtin import is_cnv, resolve_family
+from pipeline.maps.family import Family
+
+DENSITY_BINS, ORBIT_TERMS = 50, 20
+
+
+def point_report(
+    family: str | Family, values: Mapping[str, float], tests: Tests | None = None
+) -> dict[str, Any]:
+    """By default, every test that applies. `results` has each variable as a store would.
+
+    NaN is None, and an infinity is the string that `float` reads. `point_text` words the report.
+    """
+    family = resolve_family(family, values)
+    values = {name: real_number(name, values[name]) for name in family.parameters}
+    records = resolve_tests(applicable_tests(family) if tests is None else tests, family)
+    failed = failed_condition(family, values)
+    report: dict[str, Any] = {
+        "family": family.name,
+        "parameters": {name: _json_number(value) for name, value in values.items()},
+        "admissible": failed is None,
+        "failed_condition": failed,
+        "results": {},
+        "tests": {},
+    }
+    for test in records:
+        results = _results(test, family, values, admissible=failed is None)
+        report["results"] |= results
+        report["tests"][test.name] = {
+            "variables": list(results),
+            "reason": explain(test, family, values),
+            "settings": settings_of(test),
+        }
+    if failed is None:
+        report |= _single_map(Map(family, **values), report["results"].get("proved_transitive"))
+    return report
+
+
+def applicable_tests(family: Family) -> list[Test]:
+    tests = map(make_test, TEST_NAMES)
+    return [test for test in tests if family.has_cut or not test._needs_lorenz]
+
+
+def _results(
+    test: Test, family: Family, values: Mapping[str, float], admissible: bool
+) -> dict[str, Any]:
+    # Proofs read the conditions exactly, so they have their own say on admissibility.
+    if not admissible and isinstance(test, NumericalTest):
+        found = {each.name: each.filler(codes.NOT_ADMISSIBLE) for each in variables_of(test)}
+    else:
+        arrays = run_test(test, family, one_point(family, values))
+        found = {name: array.item() for name, array in arrays.items()}
+    return {name: _json_number(value) for name, value in found.items()}
+
+
+def _single_map(m: Map, proved: int | None) -> dict[str, Any]:
+    """The parts that the map has. `notes` says why one is left out."""
+    ends = {"lower": m.lower, "upper": m.upper} | ({"cut": m.cut} if m.family.has_cut else {})
+    parts: dict[str, Any] = {name: _json_number(value) for name, value in ends.items()}
+    parts["notes"] = []
+    try:
+        parts["orbit"] = m.orbit(ORBIT_TERMS).tolist()
+        if m.family.has_cut and is_lorenz(m):
+            parts["kneading"] = dict(zip(("below", "above"), m.kneading(), strict=True))
+            if is_cnv(m.family):
+                parts["firing"] = firing_report(m, proved)
+        if reason := why_no_density(m):
+            parts["notes"].append(f"no invariant density: {reason}")
+        else:
+            centres, heights, method = bin_densities(m, DENSITY_BINS)
+            parts["density"] = {"method": method, "x": centres.tolist(), "values": heights.tolist()}
+            parts["support"] = [list(interval) for interval in support(m)]
+    except InputError as error:
+        parts["notes"].append(str(error))
+    return parts
+
+
+def _json_number(value: float) -> float | str | None:
+    if math.isinf(value):
+        return "Infinity" if value > 0 else "-Infinity"
+    return None if math.isnan(value) else value

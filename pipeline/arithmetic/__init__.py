@@ -1,0 +1,1 @@
+"""Intervals, balls, rationals and elementary functions. Nothing here knows of maps."""

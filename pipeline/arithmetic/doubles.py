@@ -1,0 +1,58 @@
+"""`Interval` as kernels see it: two doubles, pushed outward after each operation."""
+
+from typing import Any
+
+import numpy as np
+from numba.extending import intrinsic
+
+from pipeline.arithmetic.interval import Interval
+from pipeline.arithmetic.native import Struct
+
+# At least one unit in the last place of any normal double, as a fraction of it.
+ULP = 2.0**-52
+# More than a product can lose by underflow. Sums lose nothing there.
+TINY = 2.0**-900
+
+_DOUBLES = Struct("Doubles", "lo", "hi")
+
+
+@intrinsic
+def doubles(typing_context: Any, lo: Any, hi: Any) -> Any:
+    """doubles(lo, hi): the interval with these ends, in a kernel."""
+    return _DOUBLES.construction()
+
+
+@_DOUBLES.method
+def between(self: Interval, lo: float, hi: float) -> Interval:
+    return doubles(lo, hi)
+
+
+@_DOUBLES.method
+def around(self: Interval, lo: float, hi: float) -> Interval:
+    return doubles(lo - (abs(lo) * ULP + TINY), hi + (abs(hi) * ULP + TINY))
+
+
+@_DOUBLES.method
+def around_sum(self: Interval, lo: float, hi: float) -> Interval:
+    return doubles(lo - abs(lo) * ULP, hi + abs(hi) * ULP)
+
+
+@_DOUBLES.method
+def whole(self: Interval, number: int) -> float:
+    return float(number)
+
+
+@_DOUBLES.method
+def undefined(self: Interval) -> Interval:
+    return self.between(np.nan, np.nan)
+
+
+@_DOUBLES.method
+def and_above(self: Interval) -> Interval:
+    return doubles(self.lo, np.inf)
+
+
+for _name in ("__neg__", "__add__", "__sub__", "__mul__", "__truediv__", "steep_quotient"):
+    _DOUBLES.method(getattr(Interval, _name))
+for _name in ("square", "abs", "min", "max", "where", "below", "at_most"):
+    _DOUBLES.method(getattr(Interval, _name))

@@ -1,0 +1,1 @@
+"""How a sweep runs: the tiles that a store lacks go to a Dask cluster."""

@@ -1,0 +1,174 @@
+"""Job scripts for Slurm, PBS, SGE and LSF, from flags and dask-jobqueue's configuration."""
+
+import math
+import re
+import shlex
+import signal
+import sys
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
+
+import dask.config
+from dask.utils import parse_bytes
+
+from pipeline.engine.clusters.common import NO_DASHBOARD
+from pipeline.errors import InputError, require_extra
+
+CERTIFICATE_FILE, KEY_FILE = "certificate.pem", "key.pem"
+
+DEFAULT_CORES = 1
+DEFAULT_MEMORY = "2GiB"
+LEAST_MEMORY = "256MiB"
+DEATH_TIMEOUT_SECONDS = 60
+
+_PLAIN_WORD = re.compile(r"[\w@][\w.@:,+/-]*")
+
+
+@dataclass(frozen=True)
+class System:
+    job_class: str
+    # What dask-jobqueue calls an account here.
+    account: str
+    # Lists the unfinished jobs of the user named next, a line each, with the id first.
+    listing: tuple[str, ...]
+    # Seconds in each field of a time with one field, and with two.
+    time_units: tuple[tuple[int], tuple[int, int]]
+    log_options: tuple[str, ...] = ("-o",)
+
+
+SYSTEMS = {
+    "slurm": System("SLURMJob", "account", ("squeue", "-aho", "%i", "-u"), ((60,), (60, 1))),
+    "pbs": System("PBSJob", "account", ("qstat", "-u"), ((1,), (60, 1)), ("-j", "oe", "-o")),
+    "sge": System("SGEJob", "project", ("qstat", "-u"), ((1,), (3600, 60))),
+    "lsf": System("LSFJob", "project", ("bjobs", "-u"), ((60,), (3600, 60))),
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    """What each job asks for. None leaves the choice to the configuration file."""
+
+    kind: str
+    queue: str | None = None
+    account: str | None = None
+    cores: int | None = None
+    memory: str | None = None
+    walltime: str | None = None
+    interface: str | None = None
+
+    def __post_init__(self) -> None:
+        _load_jobqueue()
+        # A directive has no quoting that all four systems share, so only plain words go in one.
+        for flag in ("queue", "account", "interface"):
+            if (word := getattr(self, flag)) is not None and not _PLAIN_WORD.fullmatch(word):
+                raise InputError(
+                    f"--{flag} {word!r} cannot go in a job script. "
+                    "Use letters, digits and . _ - @ : , + / only."
+                )
+        if self.memory is not None and not _is_enough_memory(self.memory):
+            raise InputError(
+                f"--memory must be a size of at least {LEAST_MEMORY}, such as 8GB, "
+                f"not {self.memory!r}."
+            )
+        if self.walltime is not None and (seconds_of(self.walltime, self.system) or 0) < 60:
+            raise InputError(
+                f"--walltime must be a minute or more, as in 12:00:00, not {self.walltime!r}."
+            )
+
+    @property
+    def system(self) -> System:
+        return SYSTEMS[self.kind]
+
+    def configured(self, key: str) -> Any:
+        return dask.config.get(f"jobqueue.{self.kind}.{key}", None)
+
+    def job(self, scheduler: str, name: str, keys: Path) -> Any:
+        """A dask-jobqueue Job, for its script and its commands."""
+        walltime = seconds_of(str(self.walltime or self.configured("walltime")), self.system)
+        cores = self.cores or self.configured("cores") or DEFAULT_CORES
+        arguments = [*_worker_arguments(keys), *_retirement(walltime)]
+        options = {
+            "queue": self.queue,
+            self.system.account: self.account,
+            "cores": cores,
+            "memory": self.memory or self.configured("memory") or DEFAULT_MEMORY,
+            "walltime": self._time_text(walltime) if walltime and self.walltime else None,
+            "interface": self.interface,
+            # Threads share one compilation, and kernels release the GIL.
+            "processes": self.configured("processes") or 1,
+            "python": self.configured("python") or shlex.quote(sys.executable),
+            "death_timeout": self.configured("death-timeout") or DEATH_TIMEOUT_SECONDS,
+            "worker_extra_args": [*map(shlex.quote, arguments)]
+            + (self.configured("worker-extra-args") or []),
+        }
+        job_class = resolve_name(f"dask_jobqueue.{self.kind}:{self.system.job_class}")
+        try:
+            job = job_class(scheduler, name=name, protocol="tls", **options)
+        except (ValueError, TypeError) as error:
+            raise InputError(f"jobqueue.{self.kind} in Dask's configuration: {error}") from error
+        if self.kind == "sge" and cores > 1 and "-pe " not in job.job_header:
+            warnings.warn(
+                f"SGE reserves {cores} cores only through a parallel environment, whose name is "
+                f"your site's. Add '-pe NAME {cores}' to jobqueue.sge.job-extra-directives.",
+                stacklevel=1,
+            )
+        return job
+
+    def submit_command(self, job: Any, log: Path) -> list[str]:
+        """The log's path is an argument, not a directive, so that any character may be in it."""
+        command = shlex.split(job.submit_command)
+        if job.log_directory is not None:
+            return command
+        path = str(log).replace("%", "%%") if self.kind == "slurm" else str(log)
+        return [*command, *self.system.log_options, path]
+
+    def _time_text(self, seconds: int) -> str:
+        if self.kind == "lsf":
+            return "{:02}:{:02}".format(*divmod(math.ceil(seconds / 60), 60))
+        return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+
+
+def _load_jobqueue() -> None:
+    """Importing it loads its defaults, and would make Ctrl-C exit as if the run were done."""
+    require_extra("hpc", "dask_jobqueue", "cryptography")
+    on_interrupt = signal.getsignal(signal.SIGINT)
+    resolve_name("dask_jobqueue:")
+    signal.signal(signal.SIGINT, on_interrupt)
+
+
+def seconds_of(walltime: str, system: System) -> int | None:
+    """A time as `system` reads it, or as [DAYS-]HOURS:MINUTES:SECONDS. None if it is neither."""
+    if not (found := re.fullmatch(r"(?:(\d{1,4})-)?(\d{1,9}(?::\d{1,9}){0,2})", walltime)):
+        return None
+    fields = [int(field) for field in found[2].split(":")]
+    units = (3600, 60, 1) if found[1] or len(fields) == 3 else system.time_units[len(fields) - 1]
+    return int(found[1] or 0) * 86400 + sum(map(math.prod, zip(fields, units, strict=False)))
+
+
+def _is_enough_memory(text: str) -> bool:
+    try:
+        return parse_bytes(text) >= parse_bytes(LEAST_MEMORY)
+    except (ValueError, OverflowError):
+        return False
+
+
+def _worker_arguments(keys: Path) -> list[str]:
+    certificate = str(keys / CERTIFICATE_FILE)
+    return [
+        *("--tls-ca-file", certificate, "--tls-cert", certificate),
+        *("--tls-key", str(keys / KEY_FILE)),
+        *("--no-dashboard", "--dashboard-address", NO_DASHBOARD["dashboard_address"]),
+        # Overrides the earlier one. Workers hold no results, so a pause could never end.
+        *("--memory-limit", "0"),
+    ]
+
+
+def _retirement(walltime: int | None) -> list[str]:
+    """Leave in time to finish the tiles in hand, and not all at the same moment."""
+    if not walltime:
+        return []
+    margin = min(max(walltime // 10, 60), 600, walltime // 2)
+    return ["--lifetime", f"{walltime - margin}s", "--lifetime-stagger", f"{margin // 4}s"]

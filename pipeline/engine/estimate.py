@@ -1,0 +1,55 @@
+"""What a job would cost, from a small timed sample."""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeline.engine.job import Job
+from pipeline.kernels.record import Test
+from pipeline.studies.evaluation import run_on_grid
+from pipeline.studies.plane import Plane
+
+SAMPLE_SECONDS = 0.2
+FEWEST_POINTS, MOST_POINTS = 16, 2**16
+
+
+@dataclass(frozen=True)
+class Estimate:
+    points: int
+    tiles: int
+    tiles_left: int
+    files: int
+    core_seconds: float
+
+
+def estimate(job: Job) -> Estimate:
+    """Writes nothing. The time is for the tiles that are left, on a core like this machine's."""
+    job.look()
+    points, tiles = math.prod(job.plane.shape), len(job.manifest.tiling)
+    seconds = sum(
+        points * left / tiles * _seconds_a_point(job.plane, test)
+        for test in job.tests
+        if (left := job.tiles_lacking([test]))
+    )
+    # Each array has its chunks and one file of metadata, and so has the root.
+    files = len(job.manifest.dtypes) * (tiles + 1) + len(job.plane.axes) * 2 + 1
+    return Estimate(points, tiles, job.tiles_left, files, seconds)
+
+
+def _seconds_a_point(plane: Plane, test: Test) -> float:
+    random = np.random.default_rng(0)
+
+    def timed(count: int) -> float:
+        sample = {name: random.choice(values, count) for name, values in plane.axes.items()}
+        # The first pass may compile a kernel that only some points need.
+        for _ in range(2):
+            start = time.process_time()
+            run_on_grid(test, plane.family, {**plane.fixed, **sample})
+        return time.process_time() - start
+
+    count = FEWEST_POINTS
+    while (seconds := timed(count)) < SAMPLE_SECONDS / 2 and count < MOST_POINTS:
+        count *= 4
+    return seconds / count

@@ -1,0 +1,1 @@
+"""The test `entropy`, and the kneading sequences that it rests on."""

@@ -1,0 +1,1 @@
+"""The test `lyapunov`, and the slopes that it averages."""

@@ -1,0 +1,1 @@
+"""The test `transitivity`: the paper's Algorithm 1, on many orbits side by side."""

@@ -1,0 +1,99 @@
+"""Algorithm 1, the numerical transitivity test."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeline.codes import NO, UNDECIDED, YES
+from pipeline.compiler.codegen import jit
+from pipeline.compiler.entry import run_kernel
+from pipeline.errors import InputError
+from pipeline.hints import Codes, Floats, MapTuple
+from pipeline.kernels.common.branches import bin_of, clamp, map_at, stays_inside, unclamped_step
+from pipeline.kernels.common.orbit import random_start
+from pipeline.kernels.common.random import key_of
+from pipeline.kernels.record import NumericalTest, Variable, seed_setting, setting
+from pipeline.kernels.transitivity.lanes import AT_AN_END, Settings, lanes_kernel
+from pipeline.maps.family import Family, whole_map
+from pipeline.maps.numeric import value_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Transitivity(NumericalTest):
+    """Yes if one of `trials` random orbits visits all `bins` after its `transient`."""
+
+    name = "transitivity"
+    _variables = (Variable("transitivity", "numerical transitivity", verdict=True),)
+    _needs_lorenz = False
+
+    iterations: int = setting(50_000, most=10**12)
+    trials: int = setting(5, most=10**6)
+    transient: int = setting(200, most=10**12)
+    bins: int = setting(1000, most=10**6)
+    seed: int = seed_setting()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.iterations - self.transient + 1 < self.bins:
+            raise InputError(
+                f"transitivity.iterations = {self.iterations:,} leaves too few terms after the "
+                f"transient of {self.transient:,} to fill {self.bins:,} bins, so every verdict "
+                "would be no. Raise iterations or lower bins."
+            )
+
+    def _compute(self, family: Family, points: Floats) -> tuple[Codes]:
+        verdicts = np.empty(len(points), np.int8)
+        settings = (self.iterations, self.trials, self.transient, self.bins, self.seed)
+        run_kernel(lanes_kernel, family, points, settings, verdicts)
+        if (unusual := verdicts == AT_AN_END).any():
+            redone = verdicts[unusual]
+            run_kernel(one_by_one_kernel, family, points[unusual], settings, redone)
+            verdicts[unusual] = redone
+        return (verdicts,)
+
+    def _describe(self, family: Family, values: Mapping[str, float], *results: float) -> str:
+        orbits = "an orbit" if results[0] == YES else f"none of {self.trials} orbits"
+        text = f"{orbits} of {self.iterations:,} terms visits all {self.bins:,} bins"
+        if results[0] == NO and (rest := _false_rest(family, values)) is not None:
+            text += f"; rounding drops orbits onto the repelling point {rest:g}, so do not trust it"
+        return text
+
+
+def _false_rest(family: Family, values: Mapping[str, float]) -> float | None:
+    """The repelling fixed point on which a float orbit ends, as with slopes of exactly 2."""
+    step = whole_map(family)
+    lower, upper = (float(value_of(end, values)) for end in (family.lower, family.upper))
+
+    def f(x: float) -> float:
+        return min(max(float(value_of(step, {**values, "x": x})), lower), upper)
+
+    x = lower + (upper - lower) / np.pi
+    for _ in range(100):
+        x = f(x)
+    nudge = 1e-6 * ((lower + upper) / 2 - x)
+    return x if f(x) == x and abs(f(x + nudge) - x) > 1.01 * abs(nudge) else None
+
+
+@jit
+def one_by_one_kernel(
+    family: MapTuple, points: Floats, settings: Settings, verdicts: Codes
+) -> None:
+    """For the rare orbit that reaches an end of the domain, by rounding or by leaving it."""
+    iterations, trials, transient, bins, seed = settings
+    last_trial_seen = np.empty(bins, np.int64)
+    for i in range(len(points)):
+        m, key = map_at(family, points[i]), key_of(seed, points[i])
+        last_trial_seen.fill(-1)
+        verdicts[i] = NO
+        for trial in range(trials):
+            x, missing, term = random_start(m, key, trial), bins, 1
+            while verdicts[i] == NO and term <= iterations:
+                if not stays_inside(m, x):
+                    verdicts[i] = UNDECIDED
+                x = clamp(m, x)
+                if term >= transient and verdicts[i] == NO:
+                    missing -= last_trial_seen[bin_of(m, x, bins)] != trial
+                    last_trial_seen[bin_of(m, x, bins)] = trial
+                    verdicts[i] = NO if missing else YES
+                x, term = unclamped_step(m, x), term + 1

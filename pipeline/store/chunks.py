@@ -1,0 +1,93 @@
+"""Zarr 3 arrays as the store keeps them: their metadata, and the bytes of one chunk.
+
+Chunks are coded here, not through `zarr.Array`, which skips those that equal the fill value and
+cannot tell a missing chunk from an empty one.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numcodecs import CRC32C, Zstd
+
+from pipeline.codes import PENDING
+from pipeline.hints import Array
+from pipeline.store.tiles import Index, Tiling
+
+Document = dict[str, Any]
+
+_ZSTD = Zstd(level=3)
+_CHECKSUM = CRC32C(location="end")
+
+
+def array_document(
+    tiling: Tiling, dtype: str, dimensions: Sequence[str], attributes: Mapping[str, Any]
+) -> Document:
+    return {
+        "zarr_format": 3,
+        "node_type": "array",
+        "shape": list(tiling.shape),
+        "data_type": dtype,
+        "chunk_grid": {"name": "regular", "configuration": {"chunk_shape": list(tiling.tile)}},
+        "chunk_key_encoding": {"name": "default", "configuration": {"separator": "/"}},
+        "fill_value": PENDING if dtype == "int8" else "NaN",
+        "codecs": [
+            {"name": "bytes"}
+            | ({} if dtype == "int8" else {"configuration": {"endian": "little"}}),
+            {"name": "zstd", "configuration": {"level": _ZSTD.level, "checksum": False}},
+            {"name": "crc32c"},
+        ],
+        "attributes": dict(attributes),
+        "dimension_names": list(dimensions),
+        "storage_transformers": [],
+    }
+
+
+def chunk_key(array: str, index: Index) -> str:
+    return "/".join([array, "c", *map(str, index)])
+
+
+def chunk_index(key: str, tiling: Tiling) -> Index | None:
+    """None for a file that is no chunk of this tiling."""
+    array, _, *places = key.split("/")
+    if len(places) != len(tiling.grid) or not all(map(str.isdecimal, places)):
+        return None
+    index = tuple(map(int, places))
+    inside = all(place < count for place, count in zip(index, tiling.grid, strict=True))
+    return index if inside and key == chunk_key(array, index) else None
+
+
+def encode(values: Array, tile: tuple[int, ...]) -> bytes:
+    """A chunk at the grid's edge is padded to the full size of a tile."""
+    fill = PENDING if values.dtype == np.int8 else np.nan
+    chunk = np.full(tile, fill, values.dtype.newbyteorder("<"))
+    chunk[tuple(map(slice, values.shape))] = values
+    if chunk.dtype.kind == "f":
+        # The sign of a NaN varies with the processor and with the vector lane that made it.
+        chunk[np.isnan(chunk)] = np.nan
+    return bytes(_CHECKSUM.encode(_ZSTD.encode(chunk)))
+
+
+def unsealed(data: bytes) -> Any:
+    """The compressed values, or None if they fail their checksum."""
+    try:
+        # Four zero bytes would pass as the checksum of nothing.
+        return _CHECKSUM.decode(data) if len(data) > 4 else None
+    except RuntimeError:
+        return None
+
+
+def decode(data: bytes | None, dtype: str, tiling: Tiling, index: Index) -> Array | None:
+    """The tile's values without padding, or None if the chunk is missing or damaged."""
+    if data is None or (compressed := unsealed(data)) is None:
+        return None
+    try:
+        raw = _ZSTD.decode(compressed)
+    except RuntimeError:
+        return None
+    stored = np.dtype(dtype).newbyteorder("<")
+    if len(raw) != math.prod(tiling.tile) * stored.itemsize:
+        return None
+    inside = tuple(slice(part.stop - part.start) for part in tiling.region(index))
+    return np.frombuffer(raw, stored).reshape(tiling.tile)[inside]

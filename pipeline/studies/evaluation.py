@@ -1,0 +1,103 @@
+"""Run tests at any points, in memory or lazily, with no cluster and no store."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from pipeline.errors import InputError
+from pipeline.hints import Array, Floats
+from pipeline.kernels.common.unanswered import Unanswered, find_unanswered
+from pipeline.kernels.record import Test, attributes_of, run_test, variables_of
+from pipeline.kernels.registry import Tests, resolve_tests
+from pipeline.maps.builtin import resolve_family
+from pipeline.maps.family import Family
+from pipeline.studies.provenance import as_attributes, describe
+
+
+def evaluate(family: str | Family, tests: Tests, **parameters: Any) -> xr.Dataset:
+    """The results of `tests` for the maps with these parameters.
+
+    Scalars, arrays and DataArrays broadcast: arrays by NumPy's rules, DataArrays by dimension
+    name. If any is backed by Dask, the result is lazy and chunked like it.
+    """
+    resolved = resolve_family(family, parameters)
+    records = resolve_tests(tests, resolved)
+    labelled = _labelled(parameters)
+    results = {}
+    for test in records:
+        variables = variables_of(test)
+        arrays = xr.apply_ufunc(
+            _run_on_block,
+            *(labelled.values() or [xr.DataArray(0.0)]),
+            kwargs={"names": tuple(labelled), "family": resolved, "test": test},
+            output_core_dims=[()] * len(variables),
+            dask="parallelized",
+            output_dtypes=[variable.dtype for variable in variables],
+            dask_gufunc_kwargs={"allow_rechunk": True},
+            keep_attrs=False,
+        )
+        for variable, array in zip(variables, arrays if variables[1:] else [arrays], strict=True):
+            results[variable.name] = array.assign_attrs(attributes_of(test, variable))
+    fixed = {name: float(value) for name, value in labelled.items() if not value.ndim}
+    dataset = xr.Dataset(results, attrs=as_attributes(describe(resolved, fixed, records)))
+    for name, value in labelled.items():
+        if name not in dataset.coords and (name not in dataset.dims or value.dims == (name,)):
+            # An index would have to compute a lazy axis.
+            indexes: Any = None if value.chunks is None else {}
+            dataset = dataset.assign_coords(xr.Coordinates({name: value.variable}, indexes))
+    return dataset
+
+
+def run_on_grid(
+    test: Test, family: Family, values: Mapping[str, ArrayLike]
+) -> tuple[dict[str, Array], Unanswered | None]:
+    """The test's variables, in the shape that `values` broadcast to."""
+    shape = np.broadcast_shapes(*map(np.shape, values.values()))
+    grid: Floats = np.empty((*shape, len(family.parameters)))
+    for column, name in enumerate(family.parameters):
+        grid[..., column] = values[name]
+    points = grid.reshape(int(np.prod(shape)), len(family.parameters))
+    results = run_test(test, family, points)
+    shaped = {name: result.reshape(shape) for name, result in results.items()}
+    return shaped, find_unanswered(test, family, points, results)
+
+
+def _run_on_block(*blocks: Array, names: tuple[str, ...], family: Family, test: Test) -> Any:
+    results, unanswered = run_on_grid(test, family, dict(zip(names, blocks, strict=False)))
+    if unanswered:
+        unanswered.warn()
+    arrays = tuple(results.values())
+    return arrays if arrays[1:] else arrays[0]
+
+
+def _labelled(parameters: Mapping[str, Any]) -> dict[str, xr.DataArray]:
+    """Each parameter as a DataArray of floats. Bare arrays share the dimensions dim_0, dim_1..."""
+    arrays = {name: _as_floats(name, value) for name, value in parameters.items()}
+    bare = {name: a for name, a in arrays.items() if a.ndim and not isinstance(a, xr.DataArray)}
+    try:
+        shape = np.broadcast_shapes(*(array.shape for array in bare.values()))
+        arrays |= {name: np.broadcast_to(array, shape) for name, array in bare.items()}
+        labelled = {name: xr.DataArray(array) for name, array in arrays.items()}
+        xr.align(*labelled.values(), join="exact", copy=False)
+    except ValueError as error:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.ndim)
+        raise InputError(
+            f"the parameters do not line up, in shape or in the labels of a shared dimension: "
+            f"{shapes}. For a grid, give DataArrays with a dimension each."
+        ) from error
+    return labelled
+
+
+def _as_floats(name: str, value: Any) -> Any:
+    try:
+        array = value if hasattr(value, "chunks") else np.asarray(value)
+    except ValueError:
+        array = np.asarray(None)
+    if array.dtype.kind not in "iuf":
+        raise InputError(f"{name} must be a real number or an array of them, not {value!r:.60}.")
+    if np.ma.isMaskedArray(value):
+        return np.ma.filled(value.astype(float), np.nan)
+    return array.astype(float, copy=False)

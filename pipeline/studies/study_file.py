@@ -1,0 +1,105 @@
+"""Studies as TOML files, read and written."""
+
+import inspect
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from pipeline.errors import InputError, unknown
+from pipeline.hints import Floats
+from pipeline.kernels.record import Test
+from pipeline.kernels.registry import TEST_NAMES, make_test
+from pipeline.maps.builtin import is_builtin
+from pipeline.maps.family import Family
+from pipeline.studies.plane import Plane, is_linspace
+from pipeline.studies.study import Study, records_of
+from pipeline.studies.text_file import read_toml
+
+_KEYS = ("name", "title", "family", "tests", "axes", "fixed", "settings")
+
+
+def read_study(path: str | Path) -> Study:
+    path = Path(path)
+    with _table_of(path) as table:
+        for key, example in (("family", '"beta"'), ("tests", '["transitivity", "leo"]')):
+            if key not in table:
+                raise InputError(f"{key} is missing. Add, above any table: {key} = {example}")
+        plane = Plane(_family(table["family"]), table.get("axes"), table.get("fixed"))
+        tests = _tests(table["tests"], table.get("settings", {}))
+        return Study(table.get("name", path.stem), plane, tests, table.get("title", ""))
+
+
+def read_lone_family(path: str | Path) -> str | Family | None:
+    """The family of a file that holds nothing else."""
+    with _table_of(Path(path)) as table:
+        return _family(table["family"]) if list(table) == ["family"] else None
+
+
+@contextmanager
+def _table_of(path: Path) -> Iterator[dict[str, Any]]:
+    """Complaints about the table name its file."""
+    try:
+        table = read_toml(path)
+        _check_keys(table, _KEYS, "key")
+        yield table
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def _check_keys(table: Mapping[str, Any], known: Collection[str], kind: str) -> None:
+    for key in table:
+        if key not in known:
+            raise unknown(kind, key, known)
+
+
+def _family(given: Any) -> str | Family:
+    if not isinstance(given, dict):
+        return str(given)
+    if "tests" in given:
+        raise InputError("tests is inside the [family] table. Move it above every table.")
+    _check_keys(given, inspect.signature(Family).parameters, "key of [family]")
+    return Family(**given)
+
+
+def _tests(names: Any, settings: Any) -> list[Test]:
+    names = [names] if isinstance(names, str) else names
+    if not isinstance(names, list):
+        raise InputError(f"tests must be a list of names from {', '.join(TEST_NAMES)}.")
+    tests = {test.name: test for test in map(make_test, names)}
+    if not isinstance(settings, dict) or not all(isinstance(v, dict) for v in settings.values()):
+        raise InputError("settings go in a table for each test, such as [settings.leo].")
+    adjusted: dict[str, Test] = {}
+    for name, values in settings.items():
+        test = make_test(name, values)
+        if test.name not in tests:
+            raise InputError(f"settings.{name} has no effect. Add {test.name!r} to tests.")
+        if adjusted.setdefault(test.name, test) is not test:
+            raise InputError(f"settings.{test.name} is given twice. Keep one.")
+    return list((tests | adjusted).values())
+
+
+def study_text(study: Study) -> str:
+    """TOML that `read_study` turns back into the same study."""
+    plane, tests = study.plane, records_of(study)
+    if plane.family.has_python:
+        raise InputError("a family of Python functions cannot be saved as TOML. Use a .py study.")
+    table = {
+        "name": study.name,
+        "title": study.title,
+        "tests": [test.name for test in tests],
+        "family": plane.family.name if is_builtin(plane.family) else plane.family.record,
+        "axes": {name: _axis_entry(values) for name, values in plane.axes.items()},
+        "fixed": plane.fixed,
+        "settings": {test.name: asdict(test) for test in tests},
+    }
+    return tomli_w.dumps({key: value for key, value in table.items() if value})
+
+
+def _axis_entry(values: Floats) -> Any:
+    if is_linspace(values):
+        return {"start": float(values[0]), "stop": float(values[-1]), "num": len(values)}
+    return values.tolist()

@@ -1,1 +1,0 @@
-"""Planes, tiles, the store and clusters."""

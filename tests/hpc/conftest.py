@@ -1,1 +1,0 @@
-from sweep_kit import gate, start, store, unbroken  # noqa: F401
