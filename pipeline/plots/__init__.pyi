@@ -1,0 +1,10 @@
+from .charts import chart as chart
+from .charts import curve as curve
+from .charts import panels as panels
+from .charts import points as points
+from .planes import plane as plane
+from .saving import save as save
+from .single_maps import cobweb as cobweb
+from .single_maps import density as density
+from .single_maps import orbit_diagram as orbit_diagram
+from .single_maps import time_series as time_series
