@@ -3,7 +3,6 @@
 import os
 import shutil
 import sys
-import uuid
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -16,10 +15,10 @@ from typing import Any
 import fsspec
 
 from pipeline.errors import InputError, RunError, require_extra
+from pipeline.files import write_atomically
 
 Location = str | os.PathLike[str]
 
-DRAFT_SUFFIX = ".partial"
 _PARALLEL_READS = 32
 
 
@@ -67,19 +66,7 @@ class LocalFolder(Folder):
             return None
 
     def write(self, key: str, data: bytes, sync: bool = False) -> None:
-        path = Path(self.address, key)
-        draft = path.with_suffix(f".{uuid.uuid4().hex}{DRAFT_SUFFIX}")
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with draft.open("wb") as file:
-                file.write(data)
-                if sync:
-                    file.flush()
-                    os.fsync(file.fileno())
-            draft.replace(path)
-        finally:
-            with suppress(OSError):
-                draft.unlink()
+        write_atomically(Path(self.address, key), data, sync)
 
     def children(self) -> list[str]:
         try:

@@ -10,10 +10,11 @@ import xarray as xr
 from zarr.storage import FsspecStore, LocalStore, WrapperStore
 
 from pipeline.errors import InputError, RunError
+from pipeline.files import DRAFT_SUFFIX
 from pipeline.hints import Array
 from pipeline.kernels.record import Test
 from pipeline.store.chunks import Document, chunk_key, decode, encode, unsealed
-from pipeline.store.folders import DRAFT_SUFFIX, Folder, LocalFolder, Location, folder_at
+from pipeline.store.folders import Folder, LocalFolder, Location, folder_at
 from pipeline.store.manifest import (
     METADATA,
     Manifest,
