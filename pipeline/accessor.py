@@ -79,10 +79,12 @@ class Lorenz:
 
     def plot(self, variable: str | None = None, **options: Any) -> Any:
         """A variable, by default the first, with the `options` of `pipeline.plots.plane`."""
+        from pipeline.analysis.differences import with_difference
+        from pipeline.analysis.summary import variable_named
         from pipeline.plots.planes import plane
 
         name = str(next(iter(self._dataset), None)) if variable is None else variable
-        is_derived = name == "difference" and name not in self._dataset
-        array = self.difference() if is_derived else self._variable(name)
+        dataset = with_difference(self._dataset) if name == "difference" else self._dataset
+        array = variable_named(dataset, name)
         # The family decides the colours.
         return plane(array.assign_attrs(family=self._dataset.attrs.get("family")), **options)

@@ -26,6 +26,13 @@ def difference(first: xr.DataArray, second: xr.DataArray) -> xr.DataArray:
     )
 
 
+def with_difference(dataset: xr.Dataset) -> xr.Dataset:
+    """With the difference map of the paper's two tests, where it has both."""
+    if "difference" in dataset or not {"transitivity", "leo"} <= dataset.data_vars.keys():
+        return dataset
+    return dataset.assign(difference=difference(dataset.transitivity, dataset.leo))
+
+
 def _compare(first: Codes, second: Codes) -> Codes:
     def either(code: int) -> Codes:
         return (first == code) | (second == code)

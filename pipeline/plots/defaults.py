@@ -5,7 +5,7 @@ from typing import Any
 
 import xarray as xr
 
-from pipeline.analysis.differences import difference
+from pipeline.analysis.differences import with_difference
 from pipeline.maps.family import from_record, has_python
 from pipeline.plots.legends import assignments
 from pipeline.studies.provenance import provenance_of
@@ -13,9 +13,8 @@ from pipeline.studies.provenance import provenance_of
 
 def drawable(dataset: xr.Dataset) -> dict[str, xr.DataArray]:
     """Each variable, and the difference map of the paper's two tests, ready for `plane`."""
-    arrays = {str(name): array for name, array in dataset.data_vars.items() if array.ndim}
-    if {"transitivity", "leo"} <= arrays.keys():
-        arrays["difference"] = difference(arrays["transitivity"], arrays["leo"])
+    variables = with_difference(dataset).data_vars
+    arrays = {str(name): array for name, array in variables.items() if array.ndim}
     provenance = provenance_of(dataset.attrs)
     family, fixed = provenance["family"]["name"], provenance["fixed"]
     return {
