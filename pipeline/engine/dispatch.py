@@ -15,7 +15,7 @@ from distributed import Client, Future, KilledWorker
 from pipeline.engine.clusters.common import Cluster
 from pipeline.engine.task import Outcome, TileTask, for_worker
 from pipeline.errors import RunError
-from pipeline.kernels.common.unanswered import Unanswered
+from pipeline.kernels.unanswered import Unanswered
 
 ATTEMPTS = 3
 # Enough that no thread waits for the driver between tiles.

@@ -15,8 +15,8 @@ import numpy as np
 
 from pipeline.errors import InputError, RunError
 from pipeline.hints import Array, Floats
-from pipeline.kernels.common.unanswered import Unanswered
 from pipeline.kernels.record import Test
+from pipeline.kernels.unanswered import Unanswered
 from pipeline.maps.family import Family
 from pipeline.store.chunks import chunk_key, encode
 from pipeline.store.folders import Folder

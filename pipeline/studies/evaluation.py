@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from pipeline.errors import InputError
 from pipeline.hints import Array, Floats
-from pipeline.kernels.common.unanswered import Unanswered, find_unanswered
 from pipeline.kernels.record import Test, attributes_of, run_test, variables_of
 from pipeline.kernels.registry import Tests, resolve_tests
+from pipeline.kernels.unanswered import Unanswered, find_unanswered
 from pipeline.maps.builtin import resolve_family
 from pipeline.maps.family import Family
 from pipeline.studies.provenance import as_attributes, describe

@@ -1,10 +1,10 @@
 """The invariant density of one map, and its support."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pipeline.analysis.one_map.iterated import IteratedMap
 from pipeline.errors import InputError
 from pipeline.hints import Floats
 from pipeline.kernels.common import screen
@@ -15,9 +15,6 @@ from pipeline.maps.derivative import derivative, has_derivative
 from pipeline.maps.expression import varies
 from pipeline.maps.numeric import value_of
 
-if TYPE_CHECKING:
-    from pipeline.analysis.one_map.single_map import Map
-
 PARRY, TRANSFER_OPERATOR = "Parry's formula", "transfer operator"
 
 _CELLS = 4096
@@ -26,7 +23,7 @@ _MAX_PARRY_TERMS = 10**7
 _RESTART = 1e-12
 
 
-def bin_densities(m: "Map", bins: int) -> tuple[Floats, Floats, str]:
+def bin_densities(m: IteratedMap, bins: int) -> tuple[Floats, Floats, str]:
     """The centres of equal bins, the mean density in each, and the method's name."""
     edges = np.linspace(m.lower, m.upper, bins + 1)
     slope = _constant_slope(m)
@@ -42,7 +39,7 @@ def bin_densities(m: "Map", bins: int) -> tuple[Floats, Floats, str]:
     return (edges[:-1] + edges[1:]) / 2, masses / masses.sum() * bins / (m.upper - m.lower), method
 
 
-def support(m: "Map") -> list[tuple[float, float]]:
+def support(m: IteratedMap) -> list[tuple[float, float]]:
     if (intervals := expanding_support(m)) is not None:
         return intervals
     edges = np.linspace(m.lower, m.upper, _CELLS + 1)
@@ -50,18 +47,18 @@ def support(m: "Map") -> list[tuple[float, float]]:
     return _merged(edges[:-1][held], edges[1:][held], 0)
 
 
-def is_lorenz(m: "Map") -> bool:
+def is_lorenz(m: IteratedMap) -> bool:
     return screen.flaws(m.family, one_point(m.family, m.parameters), True)[0] == screen.FIT
 
 
-def is_expanding(m: "Map") -> bool:
+def is_expanding(m: IteratedMap) -> bool:
     """Whether it is a Lorenz map with slope above 1, going by samples."""
     below, above = np.linspace(m.lower, m.cut, 1025), np.linspace(m.cut, m.upper, 1025)
     rises = np.diff([m.left(below), m.right(above)])
     return is_lorenz(m) and bool((rises > (1 + 1e-9) * np.diff([below, above])).all())
 
 
-def why_no_density(m: "Map") -> str | None:
+def why_no_density(m: IteratedMap) -> str | None:
     if is_expanding(m):
         return None
     point = one_point(m.family, m.parameters)
@@ -70,7 +67,7 @@ def why_no_density(m: "Map") -> str | None:
     return "its orbits draw together (negative Lyapunov exponent)" if exponent < -1e-3 else None
 
 
-def _constant_slope(m: "Map") -> float:
+def _constant_slope(m: IteratedMap) -> float:
     """The one slope of a Lorenz map whose formulas are linear in x, or else NaN."""
     branches = (m.family.left, m.family.right)
     if not (all(map(has_derivative, branches)) and is_lorenz(m)):
@@ -82,7 +79,7 @@ def _constant_slope(m: "Map") -> float:
     return left if math.isclose(left, right, rel_tol=1e-15) else math.nan
 
 
-def _parry_masses(m: "Map", slope: float, terms: int, edges: Floats) -> Floats:
+def _parry_masses(m: IteratedMap, slope: float, terms: int, edges: Floats) -> Floats:
     """Integrate the sum of slope^-n (1[x < f^n(upper)] - 1[x < f^n(lower)]) over each bin."""
     weights = slope ** -np.arange(terms, dtype=float)
     steps = np.concatenate([m.orbit(terms, m.upper), m.orbit(terms, m.lower)])
@@ -94,7 +91,7 @@ def _parry_masses(m: "Map", slope: float, terms: int, edges: Floats) -> Floats:
     return passing * np.diff(edges) + np.bincount(home, heights * (steps - edges[home]), bins)
 
 
-def _stationary_masses(m: "Map", bins: int) -> Floats:
+def _stationary_masses(m: IteratedMap, bins: int) -> Floats:
     """Ulam's method: where the uniform density ends up, on average, under a chain of cells."""
     from scipy.sparse import csc_array, eye_array
     from scipy.sparse.linalg import spsolve
@@ -108,7 +105,7 @@ def _stationary_masses(m: "Map", bins: int) -> Floats:
     return np.diff(np.interp(np.linspace(0, cells, bins + 1), np.arange(cells + 1), below))
 
 
-def _transitions(m: "Map", cells: int) -> tuple[Floats, Floats, Floats]:
+def _transitions(m: IteratedMap, cells: int) -> tuple[Floats, Floats, Floats]:
     """The share of each cell that goes to each other, taking the map as linear on short pieces."""
     scale = cells / (m.upper - m.lower)
     knots = np.union1d(
@@ -131,7 +128,7 @@ def _transitions(m: "Map", cells: int) -> tuple[Floats, Floats, Floats]:
     return shares / np.bincount(sources, shares)[sources], targets, sources
 
 
-def expanding_support(m: "Map") -> list[tuple[float, float]] | None:
+def expanding_support(m: IteratedMap) -> list[tuple[float, float]] | None:
     if not is_expanding(m):
         return None
     images = swept_intervals(m.family, one_point(m.family, m.parameters)[0])

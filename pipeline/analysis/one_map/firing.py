@@ -1,23 +1,21 @@
 """How a CNV neuron fires: its spike train, and the paper's reading of it."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from pipeline import codes
 from pipeline.analysis.one_map.density import expanding_support
+from pipeline.analysis.one_map.iterated import IteratedMap
 from pipeline.kernels.record import one_point, run_test
 from pipeline.kernels.registry import make_test
-
-if TYPE_CHECKING:
-    from pipeline.analysis.one_map.single_map import Map
 
 BURSTING, SPIKING = "bursting", "oscillatory spiking"
 TRAIN_LENGTH, TRANSIENT = 100_000, 10_000
 _SHOWN_TERMS = 60
 
 
-def firing_pattern(m: "Map", proved: int | None = None) -> tuple[str, str]:
+def firing_pattern(m: IteratedMap, proved: int | None = None) -> tuple[str, str]:
     """The pattern and what it rests on. `proved` is proved_transitive, if that is known already.
 
     The numerical transitivity test comes last: it errs just outside the nontransitive regions.
@@ -38,7 +36,7 @@ def firing_pattern(m: "Map", proved: int | None = None) -> tuple[str, str]:
     return SPIKING, f"the map is not transitive ({basis})"
 
 
-def firing_report(m: "Map", proved: int | None) -> dict[str, Any]:
+def firing_report(m: IteratedMap, proved: int | None) -> dict[str, Any]:
     pattern, reason = firing_pattern(m, proved)
     times = m.spikes(TRAIN_LENGTH, transient=TRANSIENT)
     intervals, counts = np.unique(np.diff(times), return_counts=True)

@@ -7,7 +7,8 @@ from typing import Any
 from pipeline import codes
 from pipeline.analysis.one_map.density import bin_densities, is_lorenz, support, why_no_density
 from pipeline.analysis.one_map.firing import firing_report
-from pipeline.analysis.one_map.single_map import Map, real_number
+from pipeline.analysis.one_map.iterated import real_number
+from pipeline.analysis.one_map.single_map import Map
 from pipeline.errors import InputError
 from pipeline.kernels.record import (
     NumericalTest,

@@ -1,0 +1,102 @@
+"""One map as a function, and its orbits: all that its density and firing are found from."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pipeline.errors import InputError, is_number
+from pipeline.hints import Floats
+from pipeline.kernels.common import screen
+from pipeline.kernels.common.orbit import BROKEN_ORBIT, fill_orbits
+from pipeline.kernels.record import MAX_SEED, one_point
+from pipeline.maps.admissibility import failed_condition
+from pipeline.maps.builtin import resolve_family
+from pipeline.maps.expression import Expr
+from pipeline.maps.family import Family
+from pipeline.maps.numeric import value_of
+from pipeline.studies.plane import whole_number
+
+
+class IteratedMap:
+    """The base of `Map`."""
+
+    def __init__(self, family: str | Family, **parameters: float) -> None:
+        self.family = resolve_family(family, parameters)
+        self.parameters = {name: real_number(name, value) for name, value in parameters.items()}
+        if (condition := failed_condition(self.family, self.parameters)) is not None:
+            raise InputError(f"{self!r} is not admissible: {condition} fails.")
+        self.lower, self.cut, self.upper = (
+            float(value_of(part, self.parameters))
+            for part in (self.family.lower, self.family.cut, self.family.upper)
+        )
+
+    def __repr__(self) -> str:
+        values = "".join(f", {name}={value!r}" for name, value in self.parameters.items())
+        return f"Map({self.family.name!r}{values})"
+
+    def __call__(self, x: ArrayLike) -> Any:
+        return np.where(np.less(x, self.cut), self.left(x), self.right(x))[()]
+
+    def left(self, x: ArrayLike) -> Any:
+        """The left branch's formula, at any x."""
+        return self._branch(self.family.left, x)
+
+    def right(self, x: ArrayLike) -> Any:
+        """The right branch's formula, at any x."""
+        return self._branch(self.family.right, x)
+
+    def orbit(
+        self, length: int, start: float | None = None, transient: int = 0, seed: int = 0
+    ) -> Floats:
+        """`length` terms, after `transient` are dropped, from `start` or from a random point.
+
+        A random orbit is shaken by about 1e-13 at each step, so that it stays typical where the
+        floating-point orbit would collapse, as the doubling map's does.
+        """
+        self._require(lorenz=False, purpose="orbits")
+        if start is not None and not self.lower <= real_number("start", start) <= self.upper:
+            raise InputError(f"start must be from {self.lower!r} to {self.upper!r}, not {start!r}.")
+        terms = np.empty((1, whole_number("length", length, 1, 10**9)))
+        fill_orbits(
+            self.family,
+            one_point(self.family, self.parameters),
+            terms,
+            transient=whole_number("transient", transient, 0, 10**10),
+            seed=whole_number("seed", seed, 0, MAX_SEED),
+            shaken=start is None,
+            start=np.nan if start is None else float(start),
+        )
+        if np.isnan(terms[0, 0]):
+            raise InputError(f"{self!r}: {BROKEN_ORBIT}. Check the family's formulas and domain.")
+        return terms[0]
+
+    def spikes(
+        self, length: int, start: float | None = None, transient: int = 0, seed: int = 0
+    ) -> NDArray[np.intp]:
+        """The places in the same `orbit` where x >= cut: the times at which a CNV neuron fires.
+
+        Their `numpy.diff` is the interspike intervals.
+        """
+        self._require(lorenz=True, purpose="spike train")
+        return np.flatnonzero(self.orbit(length, start, transient, seed) >= self.cut)
+
+    def _branch(self, formula: Expr, x: ArrayLike) -> Any:
+        x = np.asarray(x, float)
+        return (value_of(formula, {**self.parameters, "x": x}) + np.zeros_like(x))[()]
+
+    def _require(self, lorenz: bool, purpose: str) -> None:
+        if lorenz and not self.family.has_cut:
+            raise InputError(f"{self!r} has no {purpose}: its family has no cut.")
+        flaw = screen.flaws(self.family, one_point(self.family, self.parameters), lorenz)[0]
+        if flaw != screen.FIT:
+            raise InputError(f"{self!r} has no {purpose}: {screen.FLAWS[flaw]}.")
+
+
+def real_number(name: str, value: Any) -> float:
+    if is_number(value):
+        return float(value)
+    # One value taken out of a DataArray is an array with no dimensions.
+    if getattr(value, "shape", None) == () and value.dtype.kind in "iuf":
+        return float(value)
+    raise InputError(f"{name} must be one real number, not {value!r:.60}.")
