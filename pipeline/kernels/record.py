@@ -2,7 +2,7 @@
 
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, ClassVar
 
@@ -16,6 +16,8 @@ from pipeline.maps.admissibility import failed_condition
 from pipeline.maps.family import Family
 
 MAX_SEED = 2**63 - 1
+
+Examined = tuple[Sequence[float], str]
 
 
 @dataclass(frozen=True)
@@ -77,8 +79,8 @@ class Test(ABC):
         """One array for each variable. `points` has a row a point and a column a parameter."""
 
     @abstractmethod
-    def _explain(self, family: Family, values: Mapping[str, float]) -> str:
-        """A line or two on the result at one point, or on why there is none."""
+    def _examine(self, family: Family, values: Mapping[str, float]) -> Examined:
+        """Each variable at one point, and a line or two on why it has that value, or none."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,35 +89,43 @@ class NumericalTest(Test):
 
     @abstractmethod
     def _compute(self, family: Family, points: Floats) -> tuple[Array, ...]:
-        """Like `_run`. An orbit that breaks an assumption gives UNDECIDED or NaN."""
+        """Like `_run`. An orbit that breaks an assumption gives UNDECIDED or NaN.
+
+        Arrays after those of the variables are for `_describe` alone.
+        """
 
     @abstractmethod
     def _describe(self, family: Family, values: Mapping[str, float], *results: float) -> str:
-        """Like `_explain`, given the value of each variable."""
+        """The reason for `results`, which are one point's entries in the arrays of `_compute`."""
 
     def _run(self, family: Family, points: Floats) -> tuple[Array, ...]:
         flaws = screen.flaws(family, points, self._needs_lorenz)
         fit = flaws == screen.FIT
         results = []
         computed = self._compute(family, points[fit])
-        for variable, values in zip(self._variables, computed, strict=True):
+        for variable, values in zip(self._variables, computed, strict=False):
             result = np.full(len(points), variable.filler(codes.UNDECIDED), variable.dtype)
             result[flaws == screen.INADMISSIBLE] = variable.filler(codes.NOT_ADMISSIBLE)
             result[fit] = values
             results.append(result)
         return tuple(results)
 
-    def _explain(self, family: Family, values: Mapping[str, float]) -> str:
+    def _examine(self, family: Family, values: Mapping[str, float]) -> Examined:
+        def without_result(code: int, reason: str) -> Examined:
+            return [variable.filler(code) for variable in self._variables], reason
+
         if (condition := failed_condition(family, values)) is not None:
-            return f"not admissible: {condition} fails"
+            return without_result(codes.NOT_ADMISSIBLE, f"not admissible: {condition} fails")
         point = one_point(family, values)
         flaw = screen.flaws(family, point, self._needs_lorenz)[0]
         if flaw != screen.FIT:
-            return f"{self.name} does not apply to this map: {screen.FLAWS[flaw]}"
+            reason = f"{self.name} does not apply to this map: {screen.FLAWS[flaw]}"
+            return without_result(codes.UNDECIDED, reason)
         results = [result.item() for result in self._compute(family, point)]
         if results[0] == codes.UNDECIDED and self._variables[0].verdict:
-            return f"{self.name} does not apply: the map gives NaN or leaves its domain in places"
-        return self._describe(family, values, *results)
+            reason = f"{self.name} does not apply: the map gives NaN or leaves its domain in places"
+            return without_result(codes.UNDECIDED, reason)
+        return results[: len(self._variables)], self._describe(family, values, *results)
 
 
 def variables_of(test: Test) -> tuple[Variable, ...]:
@@ -147,5 +157,13 @@ def run_test(test: Test, family: Family, points: Floats) -> dict[str, Array]:
     return {each.name: result for each, result in zip(test._variables, results, strict=True)}
 
 
+def examine(
+    test: Test, family: Family, values: Mapping[str, float]
+) -> tuple[dict[str, float], str]:
+    """The value of each of the test's variables at one point, and the reason."""
+    results, reason = test._examine(family, values)
+    return dict(zip((each.name for each in test._variables), results, strict=True)), reason
+
+
 def explain(test: Test, family: Family, values: Mapping[str, float]) -> str:
-    return test._explain(family, values)
+    return test._examine(family, values)[1]

@@ -22,7 +22,7 @@ from pipeline.kernels.common.branches import (
     unclamped_step,
 )
 from pipeline.kernels.common.orbit import BROKEN_ORBIT, rounding
-from pipeline.kernels.record import NumericalTest, Variable, one_point, setting
+from pipeline.kernels.record import NumericalTest, Variable, setting
 from pipeline.maps.family import Family
 
 # How an end was found, from the surest on.
@@ -41,19 +41,22 @@ class Rotation(NumericalTest):
 
     iterations: int = setting(20_000, least=10)
 
-    def _compute(self, family: Family, points: Floats) -> tuple[Floats, Floats]:
-        ends, _ = self._ends(family, points)
-        return ends[:, 0], ends[:, 1]
+    def _compute(self, family: Family, points: Floats) -> tuple[Array, ...]:
+        ends, ways = np.empty((len(points), 2)), np.empty((len(points), 2), np.int8)
+        run_kernel(rotation_kernel, family, points, self.iterations, ends, ways)
+        ends[ways.max(axis=1) >= _UNSURE] = np.nan
+        # Two averages of one rotation number may come out in either order.
+        return (*np.sort(ends).T, *ways.T)
 
     def _describe(self, family: Family, values: Mapping[str, float], *results: float) -> str:
-        ways = self._ends(family, one_point(family, values))[1][0]
+        ends, ways = results[:2], results[2:]
         if _BROKEN in ways:
             return BROKEN_ORBIT
         if _UNSURE in ways:
             return f"rounding moves an end by more than {2 / self.iterations:g}"
         low, high = (
             f"{end:.6f}" if way == _AVERAGED else Fraction(end).limit_denominator(self.iterations)
-            for end, way in zip(results, ways, strict=True)
+            for end, way in zip(ends, ways, strict=True)
         )
         text = f"every orbit has rotation number {low}" if low == high else f"from {low} to {high}"
         if _AVERAGED in ways:
@@ -61,13 +64,6 @@ class Rotation(NumericalTest):
         if _PLATEAU_EDGE in ways:
             text += "; the map is within rounding of where an end changes"
         return text
-
-    def _ends(self, family: Family, points: Floats) -> tuple[Floats, Array]:
-        ends, ways = np.empty((len(points), 2)), np.empty((len(points), 2), np.int8)
-        run_kernel(rotation_kernel, family, points, self.iterations, ends, ways)
-        ends[ways.max(axis=1) >= _UNSURE] = np.nan
-        # Two averages of one rotation number may come out in either order.
-        return np.sort(ends), ways
 
 
 @jit

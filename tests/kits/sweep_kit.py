@@ -80,8 +80,8 @@ class Sum(Test):
         total = points.sum(axis=1) + self.offset
         return np.where(points[:, 0] < 0.2, np.nan, total), (total > 2).astype(np.int8)
 
-    def _explain(self, family, values):
-        return ""
+    def _examine(self, family, values):
+        raise NotImplementedError
 
 
 @dataclass(frozen=True, kw_only=True)

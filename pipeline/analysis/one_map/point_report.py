@@ -4,20 +4,15 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from pipeline import codes
 from pipeline.analysis.one_map.density import bin_densities, is_lorenz, support, why_no_density
 from pipeline.analysis.one_map.firing import firing_report
 from pipeline.analysis.one_map.iterated import real_number
 from pipeline.analysis.one_map.single_map import Map
 from pipeline.errors import InputError
 from pipeline.kernels.record import (
-    NumericalTest,
     Test,
-    explain,
-    one_point,
-    run_test,
+    examine,
     settings_of,
-    variables_of,
 )
 from pipeline.kernels.registry import TEST_NAMES, Tests, make_test, resolve_tests
 from pipeline.maps.admissibility import failed_condition
@@ -47,11 +42,11 @@ def point_report(
         "tests": {},
     }
     for test in records:
-        results = _results(test, family, values, admissible=failed is None)
-        report["results"] |= results
+        results, reason = examine(test, family, values)
+        report["results"] |= {name: _json_number(value) for name, value in results.items()}
         report["tests"][test.name] = {
             "variables": list(results),
-            "reason": explain(test, family, values),
+            "reason": reason,
             "settings": settings_of(test),
         }
     if failed is None:
@@ -62,18 +57,6 @@ def point_report(
 def applicable_tests(family: Family) -> list[Test]:
     tests = map(make_test, TEST_NAMES)
     return [test for test in tests if family.has_cut or not test._needs_lorenz]
-
-
-def _results(
-    test: Test, family: Family, values: Mapping[str, float], admissible: bool
-) -> dict[str, Any]:
-    # Proofs read the conditions exactly, so they have their own say on admissibility.
-    if not admissible and isinstance(test, NumericalTest):
-        found = {each.name: each.filler(codes.NOT_ADMISSIBLE) for each in variables_of(test)}
-    else:
-        arrays = run_test(test, family, one_point(family, values))
-        found = {name: array.item() for name, array in arrays.items()}
-    return {name: _json_number(value) for name, value in found.items()}
 
 
 def _single_map(m: Map, proved: int | None) -> dict[str, Any]:

@@ -25,7 +25,7 @@ from pipeline.kernels.entropy.tower import (
     has_horseshoe,
     lower_bound,
 )
-from pipeline.kernels.record import NumericalTest, Variable, one_point, setting
+from pipeline.kernels.record import NumericalTest, Variable, setting
 from pipeline.maps.family import Family
 
 _ENCLOSED, _NO_OVERLAP, _NO_HORSESHOE, _TOO_SHORT, _ROUNDING, _BROKEN = range(6)
@@ -46,9 +46,6 @@ class Entropy(NumericalTest):
     tolerance: float = setting(1e-6, least=1e-12, most=0.1)
     terms: int = setting(131_072, least=_FIRST_LENGTH, most=10**7)
 
-    def _compute(self, family: Family, points: Floats) -> tuple[Floats]:
-        return (self._entropies(family, points)[0],)
-
     def _describe(self, family: Family, values: Mapping[str, float], *results: float) -> str:
         within = f"within {self.tolerance:g}"
         return {
@@ -58,9 +55,9 @@ class Entropy(NumericalTest):
             _TOO_SHORT: f"{self.terms:,} symbols leave it open; raise its terms or tolerance",
             _ROUNDING: f"rounding hides its value to {within}; raise its tolerance",
             _BROKEN: BROKEN_ORBIT,
-        }[self._entropies(family, one_point(family, values))[1][0]]
+        }[int(results[1])]
 
-    def _entropies(self, family: Family, points: Floats) -> tuple[Floats, Codes]:
+    def _compute(self, family: Family, points: Floats) -> tuple[Floats, Codes]:
         entropies, outcomes = np.empty(len(points)), np.empty(len(points), np.int8)
         symbols, cuts = _workspace(self.terms)
         arrays = (symbols, cuts, entropies, outcomes)

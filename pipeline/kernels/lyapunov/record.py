@@ -13,7 +13,7 @@ from pipeline.kernels.common.branches import map_at, stays_inside, unclamped_ste
 from pipeline.kernels.common.orbit import BROKEN_ORBIT, random_start, shake
 from pipeline.kernels.common.random import key_of
 from pipeline.kernels.lyapunov.slope import steepness
-from pipeline.kernels.record import NumericalTest, Variable, one_point, seed_setting, setting
+from pipeline.kernels.record import NumericalTest, Variable, seed_setting, setting
 from pipeline.maps.family import Family
 
 ORBITS = 16
@@ -36,23 +36,20 @@ class Lyapunov(NumericalTest):
     transient: int = setting(500, least=0, most=10**12)
     seed: int = seed_setting()
 
-    def _compute(self, family: Family, points: Floats) -> tuple[Floats]:
-        return (self._of_each_orbit(family, points).mean(axis=1),)
+    def _compute(self, family: Family, points: Floats) -> tuple[Floats, Floats]:
+        exponents = np.empty((len(points), ORBITS))
+        settings = (self.iterations, self.transient, self.seed)
+        run_kernel(lyapunov_kernel, family, points, settings, exponents)
+        with np.errstate(invalid="ignore"):
+            return exponents.mean(axis=1), exponents.std(axis=1, ddof=1) / ORBITS**0.5
 
     def _describe(self, family: Family, values: Mapping[str, float], *results: float) -> str:
         if math.isnan(results[0]):
             return f"{BROKEN_ORBIT}, or meets a point with no slope"
         if results[0] == -math.inf:
             return "an orbit keeps landing where the map is flat"
-        error = self._of_each_orbit(family, one_point(family, values)).std(ddof=1) / ORBITS**0.5
         sample = f"{ORBITS} orbits of {self.iterations:,} steps"
-        return f"mean of {sample}, standard error {round(error, 12):.1g}"
-
-    def _of_each_orbit(self, family: Family, points: Floats) -> Floats:
-        exponents = np.empty((len(points), ORBITS))
-        settings = (self.iterations, self.transient, self.seed)
-        run_kernel(lyapunov_kernel, family, points, settings, exponents)
-        return exponents
+        return f"mean of {sample}, standard error {round(results[1], 12):.1g}"
 
 
 @jit

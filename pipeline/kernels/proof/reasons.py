@@ -22,24 +22,31 @@ from pipeline.maps.admissibility import failed_condition
 from pipeline.maps.family import Family
 
 
-def reason(family: Family, values: Mapping[str, float], steps: int, precision: int) -> str:
+def finding_with_reason(
+    family: Family, values: Mapping[str, float], steps: int, precision: int
+) -> tuple[int, tuple[int, int], str]:
+    """The outcome at one point, the k and n of its finding, and the reason."""
     point = [float(values[name]) for name in family.parameters]
     if (blocked := obstacle(family)) or not all(map(math.isfinite, point)):
-        condition = failed_condition(family, values)
-        return f"not admissible: {condition} fails" if condition else f"undecided: {blocked}"
+        if condition := failed_condition(family, values):
+            return INADMISSIBLE, (0, 0), f"not admissible: {condition} fails"
+        return BROKEN, (0, 0), f"undecided: {blocked}"
     if flaw := find_flaw(family, point, steps, precision):
         statements = [*family.conditions, *(words for words, _ in hypotheses(family)), EXPANDING]
-        return {
+        wording = {
             INADMISSIBLE: "not admissible: {} fails for these exact doubles",
             BROKEN: "undecided: the proofs need that {}, and this map breaks that",
             ROUNDING: "undecided: the proofs need that {}, and that could not be shown",
-        }[flaw[0]].format(statements[flaw[1]])
+        }
+        return flaw[0], (0, 0), wording[flaw[0]].format(statements[flaw[1]])
     finding, m = follow_route(family, point, steps, precision)
     if finding[0] == EXHAUSTED:
-        return f"undecided within {steps:,} steps; raise proof.steps"
-    if finding[0] == ROUNDING:
-        return f"undecided with {precision:,} bits: the map is on a borderline, or very near one"
-    return _on_farey_route(m, finding) if has_constant_slopes(family) else _on_growth(m, finding)
+        reason = f"undecided within {steps:,} steps; raise proof.steps"
+    elif finding[0] == ROUNDING:
+        reason = f"undecided with {precision:,} bits: the map is on a borderline, or very near one"
+    else:
+        reason = (_on_farey_route if has_constant_slopes(family) else _on_growth)(m, finding)
+    return finding[0], finding[1:3], reason
 
 
 def _on_farey_route(m: MapTuple, finding: Finding) -> str:

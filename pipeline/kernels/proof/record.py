@@ -10,8 +10,8 @@ from pipeline.kernels.common import screen
 from pipeline.kernels.proof.decide import FIRST_BITS, decide
 from pipeline.kernels.proof.hypotheses import has_constant_slopes, obstacle
 from pipeline.kernels.proof.outcomes import BROKEN, INADMISSIBLE, TIP, TRAPPED, VERDICTS
-from pipeline.kernels.proof.reasons import reason
-from pipeline.kernels.record import Test, Variable, setting
+from pipeline.kernels.proof.reasons import finding_with_reason
+from pipeline.kernels.record import Examined, Test, Variable, setting
 from pipeline.maps.family import Family
 
 
@@ -42,9 +42,15 @@ class Proof(Test):
             outcomes, lenses = np.where(outside, INADMISSIBLE, BROKEN), np.empty((2, len(points)))
         else:
             outcomes, lenses = decide(family, points, self.steps, self.precision)
-        in_lens = ((outcomes == TRAPPED) | (outcomes == TIP)) & has_constant_slopes(family)
-        verdicts = [column.take(outcomes) for column in np.array(VERDICTS, np.int8).T]
-        return (*verdicts, *np.where(in_lens, lenses, np.nan))
+        return _results(family, outcomes, lenses)
 
-    def _explain(self, family: Family, values: Mapping[str, float]) -> str:
-        return reason(family, values, self.steps, self.precision)
+    def _examine(self, family: Family, values: Mapping[str, float]) -> Examined:
+        outcome, lens, reason = finding_with_reason(family, values, self.steps, self.precision)
+        results = _results(family, np.array([outcome]), np.array(lens, float)[:, None])
+        return [result.item() for result in results], reason
+
+
+def _results(family: Family, outcomes: Array, lenses: Floats) -> tuple[Array, ...]:
+    in_lens = ((outcomes == TRAPPED) | (outcomes == TIP)) & has_constant_slopes(family)
+    verdicts = [column.take(outcomes) for column in np.array(VERDICTS, np.int8).T]
+    return (*verdicts, *np.where(in_lens, lenses, np.nan))
