@@ -5,8 +5,6 @@ import re
 import sys
 import threading
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from types import FunctionType
 from typing import Any
 
@@ -17,9 +15,7 @@ from pipeline.compiler.cache import compile_through_cache
 from pipeline.compiler.codegen import Jitted, map_class
 from pipeline.errors import InputError
 from pipeline.maps.family import Family
-
-_PACKAGE = Path(__file__).parents[1]
-_IMPORT = re.compile(r"^ *from pipeline\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+from pipeline.sources import PACKAGE, imports_digest
 
 _compiled: dict[tuple[Any, ...], Callable[..., Any]] = {}
 _compiling = threading.Lock()
@@ -55,9 +51,11 @@ def entry_point(kernel: Jitted, family: Family, name: str = "entry") -> Any:
 
 
 def _compile(kernel: Jitted, family: Family, signature: tuple[Any, ...]) -> Callable[..., Any]:
+    # numba's own check sees only the file of `_entry`.
+    sources = imports_digest(kernel.__module__, __name__)
     facts = (
-        (kernel.__module__, kernel.__name__, _source_digest(kernel.__module__), str(signature)),
-        (family.fingerprint, str(_PACKAGE), sys.version, numba.__version__),
+        (kernel.__module__, kernel.__name__, sources, str(signature)),
+        (family.fingerprint, str(PACKAGE), sys.version, numba.__version__),
         (binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()),
         (numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.config.BOUNDSCHECK),
     )
@@ -81,19 +79,3 @@ def _cause(error: Exception) -> str:
     lines = [line.strip() for line in re.sub(r"\x1b\[\d*m", "", str(error)).splitlines()]
     causes = [line for line in lines if re.match("Un|Cannot|Invalid|No impl|Use of", line)]
     return (causes or lines or [repr(error)])[-1 if causes else 0].rstrip(".:") + "."
-
-
-@cache
-def _source_digest(module: str) -> str:
-    """Covers the module and all of ours that it imports: numba sees only the entry's own file."""
-    sources: dict[str, bytes] = {}
-    waiting = [module.removeprefix("pipeline."), "compiler.entry"]
-    while waiting:
-        name = waiting.pop()
-        stem = _PACKAGE.joinpath(*name.split("."))
-        path = stem / "__init__.py" if stem.is_dir() else stem.with_suffix(".py")
-        if name not in sources and path.is_file():
-            sources[name] = path.read_bytes()
-            for parent, members in _IMPORT.findall(sources[name].decode()):
-                waiting += [parent, *(f"{parent}.{each}" for each in re.findall(r"\w+", members))]
-    return hashlib.sha256(repr(sorted(sources.items())).encode()).hexdigest()

@@ -1,13 +1,11 @@
 """What a worker does with one tile: check its ground, compute, and write."""
 
 import errno
-import hashlib
 import pickle
 import socket
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import cloudpickle
@@ -18,6 +16,7 @@ from pipeline.hints import Array, Floats
 from pipeline.kernels.record import Test
 from pipeline.kernels.unanswered import Unanswered
 from pipeline.maps.family import Family
+from pipeline.sources import package_digest
 from pipeline.store.chunks import chunk_key, encode
 from pipeline.store.folders import Folder
 from pipeline.store.opening import fingerprint_in, read_document
@@ -25,7 +24,6 @@ from pipeline.store.tiles import Index
 from pipeline.studies.evaluation import run_on_grid
 from pipeline.studies.provenance import versions
 
-_BEHIND_RESULTS = ("maps", "arithmetic", "compiler", "kernels")
 # Another try, or another tile, would fare no better.
 _HOPELESS = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EACCES, errno.EPERM}
 
@@ -106,11 +104,8 @@ def unwritable(folder: Folder, error: OSError) -> RunError:
 
 @cache
 def build() -> str:
-    """The version, and a digest of the code behind results: a checkout changes within a version."""
-    package = Path(__file__).parents[1]
-    paths = [path for part in _BEHIND_RESULTS for path in (package / part).rglob("*.py")]
-    digest = hashlib.sha256(b"".join(sorted(path.read_bytes() for path in paths))).hexdigest()
-    return f"{versions()['lorenz-sweep']} (code {digest[:8]})"
+    """The version, and a digest of the code: a checkout changes within a version."""
+    return f"{versions()['lorenz-sweep']} (code {package_digest()[:8]})"
 
 
 def for_worker(task: TileTask) -> tuple[Callable[..., Any], str, bytes]:

@@ -2,11 +2,9 @@
 
 import hashlib
 import json
-import sys
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from importlib.metadata import entry_points, version
-from pathlib import Path
 from types import FunctionType
 from typing import Any
 
@@ -15,6 +13,7 @@ import xarray as xr
 
 from pipeline.hints import Array
 from pipeline.plots.blocks import Region, visit_blocks
+from pipeline.sources import package_digest
 
 _LIBRARIES = ("bokeh", "holoviews", "hvplot", "matplotlib", "numpy")
 
@@ -23,7 +22,7 @@ def digest_of(
     texts: Sequence[str], draw: Callable[..., Any] | None, datasets: Sequence[xr.Dataset]
 ) -> str | None:
     """None if what `draw` depends on cannot be known, so that it must run every time."""
-    parts: list[Any] = [texts, _source("pipeline"), _versions()]
+    parts: list[Any] = [texts, package_digest(), _versions()]
     if isinstance(draw, partial) and not draw.keywords and set(map(type, draw.args)) == {str}:
         parts.append(draw.args)
         draw = draw.func
@@ -34,7 +33,7 @@ def digest_of(
         package = draw.__module__.partition(".")[0]
         if package not in _workflow_packages():
             return None
-        parts += [_source(package), draw.__module__, draw.__code__.co_firstlineno]
+        parts += [package_digest(package, "*"), draw.__module__, draw.__code__.co_firstlineno]
     for dataset in datasets:
         parts.append(dataset.attrs)
         parts += [_content(dataset[name]) for name in sorted(dataset.variables, key=str)]
@@ -49,16 +48,6 @@ def _versions() -> list[str]:
 @cache
 def _workflow_packages() -> set[str]:
     return {entry.module for entry in entry_points(group="lorenz_sweep.studies")}
-
-
-@cache
-def _source(package: str) -> str:
-    digest = hashlib.sha256()
-    for folder in sys.modules[package].__path__:
-        for path in sorted(Path(folder).rglob("*")):
-            if path.is_file() and "__pycache__" not in path.parts:
-                digest.update(hashlib.sha256(path.read_bytes()).digest())
-    return digest.hexdigest()
 
 
 def _content(array: xr.DataArray) -> list[Any]:
