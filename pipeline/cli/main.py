@@ -13,9 +13,8 @@ from importlib import import_module
 from typing import Any
 
 from pipeline.cli import commands
+from pipeline.cli.statuses import BAD_INPUT, FAILED, INTERRUPTED
 from pipeline.errors import AssumptionWarning, InputError, RunError
-
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 class _Version(argparse.Action):

@@ -14,6 +14,7 @@ from pipeline.cli.cluster_flags import (
     job_request,
     start_cluster,
 )
+from pipeline.cli.statuses import INTERRUPTED
 
 if TYPE_CHECKING:
     from pipeline.engine.dispatch import Progress
@@ -127,8 +128,6 @@ def _dry_run(arguments: argparse.Namespace) -> None:
 
 def _abandon_running_tiles() -> None:
     """Python would wait at exit for each thread that is inside a kernel, maybe for minutes."""
-    from pipeline.cli.main import INTERRUPTED
-
     busy = ("Dask-Default-Threads", "painter")
     if any(thread.name.startswith(busy) for thread in threading.enumerate()):
         atexit.register(os._exit, INTERRUPTED)

@@ -1,0 +1,3 @@
+"""The exit statuses of a command that does not succeed."""
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
