@@ -8,7 +8,7 @@ import numpy as np
 from pipeline.engine.task import TileTask, unwritable
 from pipeline.kernels.record import Test, variables_of
 from pipeline.store.folders import Location, folder_at
-from pipeline.store.opening import fingerprint_in, plan_store, remove_drafts, write_store
+from pipeline.store.opening import as_begun, fingerprint_in, plan_store, remove_drafts, write_store
 from pipeline.store.survey import DONE, Survey, survey
 from pipeline.store.tiles import Index
 from pipeline.studies.plane import Plane
@@ -20,7 +20,8 @@ class Job:
     def __init__(
         self, plane: Plane, tests: Sequence[Test], store: Location, tile: int | None = None
     ) -> None:
-        self.plane, self.tests, self.folder = plane, tuple(tests), folder_at(store)
+        self.plane, self.folder = plane, folder_at(store)
+        self.tests = as_begun(self.folder, plane, tests)
         self.variables = [variable.name for test in tests for variable in variables_of(test)]
         self.surveys: dict[str, Survey] = {}
         self._side = tile

@@ -3,6 +3,7 @@
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, ClassVar
 
@@ -58,7 +59,8 @@ class Test(ABC):
     _variables: ClassVar[tuple[Variable, ...]]
     # Whether it needs two increasing branches that are onto at the cut, or takes any self-map.
     _needs_lorenz: ClassVar[bool] = True
-    # Raise it when a change alters results, so that no store mixes old and new.
+    # Raise it when a change alters results, so that no store mixes old and new. A store goes on
+    # with the revision that it began with, so `self._revision` may be any earlier one.
     _revision: ClassVar[int] = 1
 
     def __post_init__(self) -> None:
@@ -135,6 +137,15 @@ def variables_of(test: Test) -> tuple[Variable, ...]:
 def settings_of(test: Test) -> dict[str, Any]:
     """All that a test's results depend on, besides the map."""
     return asdict(test) | {"revision": test._revision}
+
+
+def at_revision(test: Test, revision: object) -> Test:
+    """The test as an earlier release computed it, if `revision` is an earlier one."""
+    if revision not in range(1, test._revision):
+        return test
+    earlier = copy(test)
+    object.__setattr__(earlier, "_revision", revision)
+    return earlier
 
 
 def attributes_of(test: Test, variable: Variable) -> dict[str, Any]:

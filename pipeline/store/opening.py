@@ -12,7 +12,7 @@ from zarr.storage import FsspecStore, LocalStore, WrapperStore
 from pipeline.errors import InputError, RunError
 from pipeline.files import DRAFT_SUFFIX
 from pipeline.hints import Array
-from pipeline.kernels.record import Test
+from pipeline.kernels.record import Test, at_revision
 from pipeline.store.chunks import Document, chunk_key, decode, encode, unsealed
 from pipeline.store.folders import Folder, LocalFolder, Location, folder_at
 from pipeline.store.manifest import (
@@ -80,6 +80,13 @@ def read_document(folder: Folder, array: str) -> Document | None:
 
 def fingerprint_in(document: Document | None) -> str | None:
     return (document or {}).get("attributes", {}).get("fingerprint")
+
+
+def as_begun(folder: Folder, plane: Plane, tests: Sequence[Test]) -> tuple[Test, ...]:
+    """Each test at the revision that the store, if there is one, began it with."""
+    stored = _intact_manifest(folder) or _recovered_manifest(folder, plane)
+    begun = stored.provenance["tests"] if stored else {}
+    return tuple(at_revision(test, begun.get(test.name, {}).get("revision")) for test in tests)
 
 
 def plan_store(folder: Folder, plane: Plane, tests: Sequence[Test], tile: int | None) -> Manifest:

@@ -1,12 +1,13 @@
 """Stores of every released format still open and resume. Never rewrite a fixture: add one."""
 
 import shutil
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pytest
 import xarray as xr
-from sweep_kit import files_of
+from sweep_kit import PLANE, Sum, files_of
 
 import pipeline
 
@@ -36,3 +37,25 @@ def test_it_resumes_to_the_result_of_a_new_run(old, tmp_path):
     resumed = pipeline.sweep(PLANE, TESTS, old)
     assert files_of(old).items() > before.items()
     xr.testing.assert_allclose(resumed, pipeline.sweep(PLANE, TESTS, tmp_path / "new.zarr"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Revised(Sum):
+    _revision = 2
+
+    def _run(self, family, points):
+        total, large = super()._run(family, points)
+        return total + 100 * (self._revision - 1), large
+
+
+def test_a_store_goes_on_with_the_revision_that_it_began_with(tmp_path, client):
+    old, new = tmp_path / "old.zarr", tmp_path / "new.zarr"
+    pipeline.sweep(PLANE, Sum(), old, tile=12, client=client)
+    whole = files_of(old)
+    (old / "total/c/1/1").unlink()
+    pipeline.sweep(PLANE, Revised(), old, client=client)
+    assert files_of(old) == whole
+
+    assert pipeline.sweep(PLANE, Revised(), new, client=client).total.min() > 100
+    with pytest.raises(pipeline.InputError, match="revision: 2 in the store, 1 now"):
+        pipeline.sweep(PLANE, Sum(), new, client=client)
