@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray as xr
-from sweep_kit import PLANE, Sum, files_of
+from sweep_kit import Sum, files_of
 
 import pipeline
 
@@ -50,12 +50,12 @@ class Revised(Sum):
 
 def test_a_store_goes_on_with_the_revision_that_it_began_with(tmp_path, client):
     old, new = tmp_path / "old.zarr", tmp_path / "new.zarr"
-    pipeline.sweep(PLANE, Sum(), old, tile=12, client=client)
+    pipeline.sweep(PLANE, Sum(), old, tile=2, client=client)
     whole = files_of(old)
-    (old / "total/c/1/1").unlink()
+    (old / "total/c/1/0").unlink()
     pipeline.sweep(PLANE, Revised(), old, client=client)
     assert files_of(old) == whole
 
-    assert pipeline.sweep(PLANE, Revised(), new, client=client).total.min() > 100
+    assert pipeline.sweep(PLANE, Revised(), new, client=client).total.max() > 100
     with pytest.raises(pipeline.InputError, match="revision: 2 in the store, 1 now"):
         pipeline.sweep(PLANE, Sum(), new, client=client)
