@@ -19,9 +19,19 @@ from platformdirs import user_cache_path
 _SEAL = "sha256"
 
 
+def cache_root() -> Path:
+    return Path(os.environ.get("LORENZ_SWEEP_CACHE") or user_cache_path("lorenz-sweep"))
+
+
+def is_cached(name: str) -> bool:
+    with suppress(OSError):
+        return _is_intact(cache_root() / name)
+    return False
+
+
 def compile_through_cache(make: Callable[[], Any], signature: tuple[Any, ...], name: str) -> Any:
     """The dispatcher from `make`, compiled. `name` must cover all that its code depends on."""
-    root = Path(os.environ.get("LORENZ_SWEEP_CACHE") or user_cache_path("lorenz-sweep"))
+    root = cache_root()
     folder = root / name
     # A cache that is read-only or full costs time, never the run.
     with suppress(OSError):

@@ -84,6 +84,7 @@ def per_family(write: Callable[[Family], Callable[..., Any]]) -> Jitted:
         body.__qualname__ = f"{write.__module__}.{write.__name__}"
         return body
 
+    cast(Any, in_kernels_only).write_body = write
     return in_kernels_only
 
 
@@ -162,7 +163,9 @@ class Code:
         return _TEMPLATES[expr.op].format(*map(self.value, expr.args))
 
     def returning(self, result: str) -> Callable[..., Any]:
-        exec("\n".join([*self.lines, f"    return {result}"]), self.scope)
+        source = "\n".join([*self.lines, f"    return {result}"])
+        exec(source, self.scope)
+        self.scope["generated"].source = source
         return self.scope["generated"]
 
 

@@ -1,22 +1,35 @@
-"""Compile a kernel for a family, once per process and, where that is safe, once per machine."""
+"""Run a kernel for a family: in Python, or compiled once a process and, if safe, once a machine."""
 
 import hashlib
+import os
 import re
 import sys
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from types import FunctionType
 from typing import Any
 
 import numba
+import numpy as np
 from llvmlite import binding
 
-from pipeline.compiler.cache import compile_through_cache
+from pipeline.compiler.cache import compile_through_cache, is_cached
 from pipeline.compiler.codegen import Jitted, map_class
+from pipeline.compiler.uncompiled import run_uncompiled
 from pipeline.errors import InputError
+from pipeline.hints import Array, MapTuple
 from pipeline.maps.family import Family
 from pipeline.sources import PACKAGE, imports_digest
 
+# Set this variable to "python" or "compiled", and every kernel takes that route.
+ROUTE = "LORENZ_SWEEP_KERNELS"
+FEW_MAPS, MOST_NUMBERS = 4, 5_000_000
+# About what it costs to compile a kernel, and to load one from the disk.
+COMPILING_SECONDS, LOADING_SECONDS = 3.0, 0.3
+
+_seconds_left: dict[tuple[Any, ...], float] = {}
 _compiled: dict[tuple[Any, ...], Callable[..., Any]] = {}
 _compiling = threading.Lock()
 
@@ -30,10 +43,25 @@ def _entry(arguments: tuple[Any, ...]) -> Any:
     return KERNEL(FAMILY, *arguments)
 
 
-def run_kernel(kernel: Jitted, family: Family, *arguments: Any) -> Any:
-    """Call `kernel(family, *arguments)` as machine code, without the GIL."""
+def run_kernel(
+    kernel: Jitted, family: Family, *arguments: Any, in_python: Jitted | None = None
+) -> Any:
+    """Call `kernel(family, *arguments)`. The first argument has a row for each map, if it has rows.
+
+    A few maps run in Python, until that has taken as long as compiling would. All else runs as
+    machine code, without the GIL. `in_python` stands in for a kernel that is tuned for many maps.
+    """
     signature = (numba.typeof(arguments),)
     key = (kernel, family.fingerprint, signature)
+    if (route := os.environ.get(ROUTE)) == "python":
+        return run_uncompiled(in_python or kernel, (_blank_map(family), *arguments))
+    if key not in _compiled and route != "compiled" and is_small(*arguments):
+        if key not in _seconds_left:
+            is_ready = is_cached(_cache_name(kernel, family, signature))
+            _seconds_left[key] = LOADING_SECONDS if is_ready else COMPILING_SECONDS
+        if _seconds_left[key] > 0:
+            with suppress(_GaveUpError):
+                return _try_in_python(in_python or kernel, family, arguments, key)
     if key not in _compiled:
         with _compiling:
             if key not in _compiled:
@@ -41,16 +69,51 @@ def run_kernel(kernel: Jitted, family: Family, *arguments: Any) -> Any:
     return _compiled[key](arguments)
 
 
+def is_small(*arguments: Any) -> bool:
+    """Whether a kernel's arguments are those of a few maps and of no long orbit."""
+    rows = len(arguments[0]) if arguments and getattr(arguments[0], "ndim", 0) > 1 else 1
+    return rows <= FEW_MAPS and sum(array.size for array in _arrays(arguments)) <= MOST_NUMBERS
+
+
+class _GaveUpError(Exception):
+    pass
+
+
+def _try_in_python(kernel: Jitted, family: Family, arguments: tuple[Any, ...], key: Any) -> Any:
+    saved = [(array, array.copy()) for array in _arrays(arguments) if array.flags.writeable]
+    start = time.thread_time()
+    try:
+        return run_uncompiled(kernel, (_blank_map(family), *arguments), _seconds_left[key])
+    except Exception as error:  # Whatever Python cannot do, numba does or reports.
+        for array, before in saved:
+            array[...] = before
+        raise _GaveUpError from error
+    finally:
+        _seconds_left[key] -= time.thread_time() - start
+
+
+def _arrays(values: tuple[Any, ...]) -> Iterator[Array]:
+    for value in values:
+        if isinstance(value, tuple):
+            yield from _arrays(value)
+        elif isinstance(value, np.ndarray):
+            yield value
+
+
+def _blank_map(family: Family) -> MapTuple:
+    made = map_class(family)
+    return made(*[0.0] * len(made._fields))
+
+
 def entry_point(kernel: Jitted, family: Family, name: str = "entry") -> Any:
     """An uncompiled dispatcher for `kernel` that takes its arguments as one tuple."""
-    made = map_class(family)
-    scope = {"KERNEL": kernel, "FAMILY": made(*[0.0] * len(made._fields)), "__name__": __name__}
+    scope = {"KERNEL": kernel, "FAMILY": _blank_map(family), "__name__": __name__}
     entry = FunctionType(_entry.__code__, scope, name)
     entry.__qualname__ = name
     return numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(entry)
 
 
-def _compile(kernel: Jitted, family: Family, signature: tuple[Any, ...]) -> Callable[..., Any]:
+def _cache_name(kernel: Jitted, family: Family, signature: tuple[Any, ...]) -> str:
     # numba's own check sees only the file of `_entry`.
     sources = imports_digest(kernel.__module__, __name__)
     facts = (
@@ -59,7 +122,11 @@ def _compile(kernel: Jitted, family: Family, signature: tuple[Any, ...]) -> Call
         (binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()),
         (numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.config.BOUNDSCHECK),
     )
-    name = f"{kernel.__name__}_{hashlib.sha256(repr(facts).encode()).hexdigest()[:24]}"
+    return f"{kernel.__name__}_{hashlib.sha256(repr(facts).encode()).hexdigest()[:24]}"
+
+
+def _compile(kernel: Jitted, family: Family, signature: tuple[Any, ...]) -> Callable[..., Any]:
+    name = _cache_name(kernel, family, signature)
     if not family.has_python:
         return compile_through_cache(lambda: entry_point(kernel, family, name), signature, name)
     # A Python function may call a library that has changed since, so it is never cached on disk.

@@ -26,6 +26,7 @@ def screen(tmp_path):
 
     def run(formula, cache="cache"):
         environment = os.environ | {"LORENZ_SWEEP_CACHE": str(tmp_path / cache)}
+        environment |= {"LORENZ_SWEEP_KERNELS": "compiled", "PYTHONPATH": str(tmp_path)}
         command = [sys.executable, "-c", SCRIPT, formula]
         return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
 

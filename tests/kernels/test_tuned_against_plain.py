@@ -13,7 +13,7 @@ import pipeline
 from pipeline import plain
 from pipeline.compiler.entry import run_kernel
 from pipeline.kernels.common.random import key_of, uniform
-from pipeline.kernels.transitivity.record import one_by_one_kernel
+from pipeline.kernels.transitivity.one_by_one import one_by_one_kernel
 from pipeline.maps.builtin import family_named
 
 NEURON = {"mu": 0.5, "a": 0.1, "d": 0.37}

@@ -5,16 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.codes import NO, UNDECIDED, YES
-from pipeline.compiler.codegen import jit
+from pipeline.codes import NO, YES
 from pipeline.compiler.entry import run_kernel
 from pipeline.errors import InputError
-from pipeline.hints import Codes, Floats, MapTuple
-from pipeline.kernels.common.branches import bin_of, clamp, map_at, stays_inside, unclamped_step
-from pipeline.kernels.common.orbit import random_start
-from pipeline.kernels.common.random import key_of
+from pipeline.hints import Codes, Floats
 from pipeline.kernels.record import NumericalTest, Variable, seed_setting, setting
-from pipeline.kernels.transitivity.lanes import AT_AN_END, Settings, lanes_kernel
+from pipeline.kernels.transitivity.lanes import AT_AN_END, lanes_kernel
+from pipeline.kernels.transitivity.one_by_one import one_by_one_kernel, trapping_kernel
 from pipeline.maps.family import Family, whole_map
 from pipeline.maps.numeric import value_of
 
@@ -45,7 +42,7 @@ class Transitivity(NumericalTest):
     def _compute(self, family: Family, points: Floats) -> tuple[Codes]:
         verdicts = np.empty(len(points), np.int8)
         settings = (self.iterations, self.trials, self.transient, self.bins, self.seed)
-        run_kernel(lanes_kernel, family, points, settings, verdicts)
+        run_kernel(lanes_kernel, family, points, settings, verdicts, in_python=trapping_kernel)
         if (unusual := verdicts == AT_AN_END).any():
             redone = verdicts[unusual]
             run_kernel(one_by_one_kernel, family, points[unusual], settings, redone)
@@ -73,27 +70,3 @@ def _false_rest(family: Family, values: Mapping[str, float]) -> float | None:
         x = f(x)
     nudge = 1e-6 * ((lower + upper) / 2 - x)
     return x if f(x) == x and abs(f(x + nudge) - x) > 1.01 * abs(nudge) else None
-
-
-@jit
-def one_by_one_kernel(
-    family: MapTuple, points: Floats, settings: Settings, verdicts: Codes
-) -> None:
-    """For the rare orbit that reaches an end of the domain, by rounding or by leaving it."""
-    iterations, trials, transient, bins, seed = settings
-    last_trial_seen = np.empty(bins, np.int64)
-    for i in range(len(points)):
-        m, key = map_at(family, points[i]), key_of(seed, points[i])
-        last_trial_seen.fill(-1)
-        verdicts[i] = NO
-        for trial in range(trials):
-            x, missing, term = random_start(m, key, trial), bins, 1
-            while verdicts[i] == NO and term <= iterations:
-                if not stays_inside(m, x):
-                    verdicts[i] = UNDECIDED
-                x = clamp(m, x)
-                if term >= transient and verdicts[i] == NO:
-                    missing -= last_trial_seen[bin_of(m, x, bins)] != trial
-                    last_trial_seen[bin_of(m, x, bins)] = trial
-                    verdicts[i] = NO if missing else YES
-                x, term = unclamped_step(m, x), term + 1
