@@ -1,4 +1,4 @@
-"""Write a file so that a reader, or a run after a crash, never sees half of it."""
+"""Paths as users type them, and files that no reader or later run sees half written."""
 
 import os
 import uuid
@@ -6,6 +6,12 @@ from contextlib import suppress
 from pathlib import Path
 
 DRAFT_SUFFIX = ".partial"
+
+
+def user_path(typed: str | os.PathLike[str]) -> Path:
+    """With ~ as the home folder: a shell leaves it alone in quotes, after = and on Windows."""
+    # Path.expanduser would raise for a file called ~draft.toml.
+    return Path(os.path.expanduser(typed))  # noqa: PTH111
 
 
 def write_atomically(path: Path, content: bytes, sync: bool = True) -> None:

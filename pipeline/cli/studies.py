@@ -10,6 +10,7 @@ from pathlib import Path
 
 from pipeline.cli.workflows import find_workflow
 from pipeline.errors import InputError
+from pipeline.files import user_path
 from pipeline.kernels.record import MAX_SEED
 from pipeline.plots.figure import Figure
 from pipeline.studies.plane import MAX_AXIS_POINTS, whole_number
@@ -33,7 +34,7 @@ def load_studies(names: Iterable[str], mesh: int | None, seed: int | None) -> li
 
 
 def _load(name: str) -> Iterator[Study | Figure]:
-    path = Path(name)
+    path = user_path(name)
     suffix = path.suffix.casefold()
     if suffix == ".toml":
         return iter([read_study(path)])

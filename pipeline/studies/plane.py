@@ -1,7 +1,7 @@
 """A grid of parameter values for a family."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -51,14 +51,11 @@ class Plane:
         self.family = resolve_family(family, [*axes, *self.fixed])
         if mesh is not None:
             mesh = whole_number("mesh", mesh, least=2, most=MAX_AXIS_POINTS)
+        _check_total([_least_length(given, mesh) for given in axes.values()])
         self.axes = {name: _axis(f"axes.{name}", given, mesh) for name, given in axes.items()}
         self._given = dict(axes)
         self.shape = tuple(len(values) for values in self.axes.values())
-        if math.prod(self.shape) > MAX_POINTS:
-            raise InputError(
-                f"axes: {' x '.join(f'{n:,}' for n in self.shape)} points are over the limit of "
-                f"{MAX_POINTS:,}. Use a coarser mesh."
-            )
+        _check_total(self.shape)
 
     def __repr__(self) -> str:
         axes = [f"{name}: {len(v)} from {v[0]:g} to {v[-1]:g}" for name, v in self.axes.items()]
@@ -85,6 +82,24 @@ def _finite(key: str, value: Any) -> float:
     if not (is_number(value) and abs(value) <= 1.7976931348623157e308):
         raise InputError(f"{key} must be a finite number, not {value!r:.60}.")
     return float(value)
+
+
+def _check_total(shape: Sequence[int]) -> None:
+    if math.prod(shape) > MAX_POINTS:
+        raise InputError(
+            f"axes: {' x '.join(f'{n:,}' for n in shape)} points are over the limit of "
+            f"{MAX_POINTS:,}. Use a coarser mesh."
+        )
+
+
+def _least_length(given: Any, mesh: int | None) -> int:
+    """Known before the axis takes any memory. It is 1 for an axis that is wrong in itself."""
+    count: Any = 1
+    if isinstance(given, Mapping):
+        count = mesh if mesh and given.get("num") != 1 else given.get("num")
+    elif isinstance(given, np.ndarray):
+        count = min(given.size, mesh or given.size)
+    return int(count) if is_number(count) and 1 <= count <= MAX_AXIS_POINTS else 1
 
 
 def _axis(key: str, given: Any, mesh: int | None) -> Floats:

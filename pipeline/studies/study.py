@@ -1,5 +1,6 @@
 """A named sweep, as the command line runs it."""
 
+import os
 import re
 from dataclasses import dataclass, replace
 
@@ -9,6 +10,8 @@ from pipeline.kernels.registry import Tests, reseeded, resolve_tests
 from pipeline.studies.plane import Plane, remeshed
 
 MAX_NAME_BYTES = 150
+# Windows takes these for devices, whatever follows a dot.
+_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -34,17 +37,29 @@ class Study:
 
 
 def check_name(name: object) -> None:
-    """A name becomes a file name in the output folder, and must stay one."""
+    """A name becomes a file name in the output folder, and must be one on every system."""
     if (
         not isinstance(name, str)
         or not name.isprintable()
         or not 0 < len(name.strip().encode()) <= MAX_NAME_BYTES
-        or re.search(r"[/\\]|^\.|^[A-Za-z]:|::", name)
+        or re.search(r"[/\\]|^\.", name)
     ):
         raise InputError(
             f"name = {name!r:.60} cannot be a file name in the output folder. Use up to "
             f"{MAX_NAME_BYTES} characters, with no slash and no leading dot."
         )
+    if found := re.search(r'[<>:"|?*]', name) or _DEVICE.match(name):
+        raise InputError(
+            f"name = {name!r} cannot be a file name on Windows, because of {found[0]!r}. Choose "
+            "another, and rename its store to match if it has one. A title may hold any text."
+        )
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError as error:
+        raise InputError(
+            f"name = {name!r} cannot be a file name in this locale, which is {error.encoding}. "
+            "Use plain letters, or set the environment variable PYTHONUTF8 to 1."
+        ) from None
 
 
 def file_stem(study: Study) -> str:

@@ -10,20 +10,22 @@ from typing import Any
 import tomli_w
 
 from pipeline.errors import InputError, unknown
+from pipeline.files import user_path
 from pipeline.hints import Floats
 from pipeline.kernels.record import Test
 from pipeline.kernels.registry import TEST_NAMES, make_test
 from pipeline.maps.builtin import is_builtin
 from pipeline.maps.family import Family
+from pipeline.studies.mistyping import line_of
 from pipeline.studies.plane import Plane, is_linspace
 from pipeline.studies.study import Study, records_of
-from pipeline.studies.text_file import read_toml
+from pipeline.studies.text_file import parse_toml, read_text
 
 _KEYS = ("name", "title", "family", "tests", "axes", "fixed", "settings")
 
 
 def read_study(path: str | Path) -> Study:
-    path = Path(path)
+    path = user_path(path)
     with _table_of(path) as table:
         for key, example in (("family", '"beta"'), ("tests", '["transitivity", "leo"]')):
             if key not in table:
@@ -35,19 +37,23 @@ def read_study(path: str | Path) -> Study:
 
 def read_lone_family(path: str | Path) -> str | Family | None:
     """The family of a file that holds nothing else."""
-    with _table_of(Path(path)) as table:
+    with _table_of(user_path(path)) as table:
         return _family(table["family"]) if list(table) == ["family"] else None
 
 
 @contextmanager
 def _table_of(path: Path) -> Iterator[dict[str, Any]]:
-    """Complaints about the table name its file."""
+    """Complaints about the table name its file, and the line if it can be told."""
     try:
-        table = read_toml(path)
+        text = read_text(path)
+        table = parse_toml(text)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    try:
         _check_keys(table, _KEYS, "key")
         yield table
     except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+        raise InputError(f"{path}: {error}{line_of(text, str(error))}") from error
 
 
 def _check_keys(table: Mapping[str, Any], known: Collection[str], kind: str) -> None:
@@ -96,7 +102,8 @@ def study_text(study: Study) -> str:
         "fixed": plane.fixed,
         "settings": {test.name: asdict(test) for test in tests},
     }
-    return tomli_w.dumps({key: value for key, value in table.items() if value})
+    # With real line breaks, since a written one before a letter could pass for TeX's \nu.
+    return tomli_w.dumps({k: v for k, v in table.items() if v}, multiline_strings=True)
 
 
 def _axis_entry(values: Floats) -> Any:

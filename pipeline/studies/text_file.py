@@ -7,8 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.errors import InputError
+from pipeline.studies.mistyping import advice
+from pipeline.studies.toml_text import masked, with_backslashes_kept
 
 MAX_BYTES = 16 * 2**20
+# Far beyond any study. The parser takes time and memory out of all proportion to these.
+MAX_ENTRIES, MAX_KEY_PARTS, MAX_WORD = 10_000, 16, 1000
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = {
@@ -20,7 +24,7 @@ _MARKS = {
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
-def read_toml(path: Path) -> dict[str, Any]:
+def read_text(path: Path) -> str:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -28,17 +32,35 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"cannot be read: {error.strerror}.") from error
     if len(data) > MAX_BYTES:
         raise InputError(f"is over {MAX_BYTES >> 20} MiB. Give long axes as start, stop and num.")
-    text = re.sub("\r+\n|\r", "\n", _decoded(data)).lstrip("\ufeff").rstrip("\x1a")
+    return re.sub("\r+\n|\r", "\n", _decoded(data)).lstrip("\ufeff").rstrip("\x1a")
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    _check_size(text)
     try:
-        table = tomllib.loads(text)
+        table = tomllib.loads(with_backslashes_kept(text))
         _check_decoded(table, "")
     except RecursionError:
         raise InputError("nests lists or tables too deeply to be a study.") from None
     except InputError:
         raise
     except ValueError as error:
-        raise InputError(f"is not valid TOML: {error}.{_quoted_line(text, str(error))}") from error
+        raise InputError(advice(text, str(error))) from error
     return table
+
+
+def _check_size(text: str) -> None:
+    code = masked(text)
+    if sum(map(code.count, "=[{")) > MAX_ENTRIES:
+        raise InputError(f"has over {MAX_ENTRIES:,} keys, lists and tables: too many for a study.")
+    excesses = {
+        rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{MAX_KEY_PARTS}}}": f"a key of over {MAX_KEY_PARTS} parts",
+        rf"\b[^\W_]\w{{{MAX_WORD}}}": f"a word or number of over {MAX_WORD:,} characters",
+    }
+    for pattern, excess in excesses.items():
+        if found := re.search(pattern, code):
+            line = text.count("\n", 0, found.start()) + 1
+            raise InputError(f"line {line} has {excess}. Shorten it.")
 
 
 def _decoded(data: bytes) -> str:
@@ -62,11 +84,3 @@ def _check_decoded(value: object, key: str) -> None:
             _check_decoded(inner, key)
     elif isinstance(value, str) and _UNDECODED.search(value):
         raise InputError(f"{key} holds a character in an unknown encoding. Save the file as UTF-8.")
-
-
-def _quoted_line(text: str, message: str) -> str:
-    if not (found := re.search(r"line (\d+)", message)):
-        return ""
-    line = text.split("\n")[int(found[1]) - 1][:100]
-    hint = "\nUse plain quotes, spaces and minus signs." if not line.isascii() else ""
-    return "\n  " + "".join(c if c.isprintable() else "?" for c in line) + hint
