@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.engine.job import Job
-from pipeline.kernels.record import Test
+from pipeline.kernels.record import CellTest, Test
+from pipeline.studies.cells import cell_edges, run_on_cells
 from pipeline.studies.evaluation import run_on_grid
 from pipeline.studies.plane import Plane
 
@@ -40,13 +41,18 @@ def estimate(job: Job) -> Estimate:
 
 def _seconds_a_point(plane: Plane, test: Test) -> float:
     random = np.random.default_rng(0)
+    on_cells = isinstance(test, CellTest)
+    drawn_from = {name: cell_edges(v) if on_cells else v for name, v in plane.axes.items()}
 
     def timed(count: int) -> float:
-        sample = {name: random.choice(values, count) for name, values in plane.axes.items()}
+        sample = {name: random.choice(values, count) for name, values in drawn_from.items()}
         # The first pass may compile a kernel that only some points need.
         for _ in range(2):
             start = time.process_time()
-            run_on_grid(test, plane.family, {**plane.fixed, **sample})
+            if isinstance(test, CellTest):
+                run_on_cells(test, plane.family, plane.fixed, sample)
+            else:
+                run_on_grid(test, plane.family, {**plane.fixed, **sample})
         return time.process_time() - start
 
     count = FEWEST_POINTS

@@ -6,11 +6,12 @@ from contextlib import ExitStack, contextmanager
 import numpy as np
 
 from pipeline.engine.task import TileTask, unwritable
-from pipeline.kernels.record import Test, variables_of
+from pipeline.kernels.record import CellTest, Test, variables_of
 from pipeline.store.folders import Location, folder_at
 from pipeline.store.opening import as_begun, fingerprint_in, plan_store, remove_drafts, write_store
 from pipeline.store.survey import DONE, Survey, survey
 from pipeline.store.tiles import Index
+from pipeline.studies.cells import cell_edges
 from pipeline.studies.plane import Plane
 
 
@@ -25,6 +26,8 @@ class Job:
         self.variables = [variable.name for test in tests for variable in variables_of(test)]
         self.surveys: dict[str, Survey] = {}
         self._side = tile
+        on_cells = any(isinstance(test, CellTest) for test in tests)
+        self._edges = {name: cell_edges(axis) for name, axis in plane.axes.items() if on_cells}
         self.manifest = plan_store(self.folder, plane, self.tests, tile)
 
     @contextmanager
@@ -74,9 +77,10 @@ class Job:
         parts = zip(plane.axes.items(), tiling.region(index), strict=True)
         axes = {name: values[part] for (name, values), part in parts}
         marks = {name: fingerprint_in(self.manifest.arrays[name]) for name in self.variables}
-        return TileTask(
-            self.folder, marks, plane.family, tuple(tests), axes, plane.fixed, index, tiling.tile
-        )
+        cells = zip(self._edges.items(), tiling.region(index), strict=False)
+        edges = {name: rows[part] for (name, rows), part in cells}
+        subject = plane.family, tuple(tests), axes, plane.fixed
+        return TileTask(self.folder, marks, *subject, index, tiling.tile, edges)
 
     def _write_metadata(self) -> None:
         # Planned afresh, because another run may have been here since.

@@ -13,7 +13,7 @@ import numpy as np
 
 from pipeline.errors import InputError, RunError
 from pipeline.hints import Array, Floats
-from pipeline.kernels.record import Test
+from pipeline.kernels.record import CellTest, Test
 from pipeline.kernels.unanswered import Unanswered
 from pipeline.maps.family import Family
 from pipeline.sources import package_digest
@@ -21,6 +21,7 @@ from pipeline.store.chunks import chunk_key, encode
 from pipeline.store.folders import Folder
 from pipeline.store.opening import fingerprint_in, read_document
 from pipeline.store.tiles import Index
+from pipeline.studies.cells import run_on_cells
 from pipeline.studies.evaluation import run_on_grid
 from pipeline.studies.provenance import versions
 
@@ -50,6 +51,8 @@ class TileTask:
     fixed: Mapping[str, float]
     index: Index
     tile: tuple[int, ...]
+    # The edges of the cells along each axis, which depend on values outside the tile.
+    edges: Mapping[str, Floats]
 
     def __str__(self) -> str:
         spans = [f"{name} from {v[0]:.10g} to {v[-1]:.10g}" for name, v in self.axes.items()]
@@ -57,6 +60,11 @@ class TileTask:
         return f"tile {self.index} of {self.folder} ({', '.join(spans + fixed)})"
 
     def compute(self, test: Test) -> tuple[dict[str, Array], Unanswered | None]:
+        if isinstance(test, CellTest):
+            places = np.ix_(*(range(len(rows)) for rows in self.edges.values()))
+            spread = zip(self.edges.items(), places, strict=True)
+            cells = {name: rows[place] for (name, rows), place in spread}
+            return run_on_cells(test, self.family, self.fixed, cells), None
         grid = dict(zip(self.axes, np.ix_(*self.axes.values()), strict=True))
         return run_on_grid(test, self.family, {**self.fixed, **grid})
 

@@ -130,6 +130,29 @@ class NumericalTest(Test):
         return results[: len(self._variables)], self._describe(family, values, *results)
 
 
+@dataclass(frozen=True, kw_only=True)
+class CellTest(Test):
+    """A test of the whole cell around each point of a grid. It has no value at a lone point."""
+
+    @abstractmethod
+    def _run_cells(
+        self, family: Family, fixed: Mapping[str, Any], edges: Mapping[str, Floats]
+    ) -> tuple[Array, ...]:
+        """One array for each variable. Each axis in `edges` has a row (low, high) a cell."""
+
+    def _run(self, family: Family, points: Floats) -> tuple[Array, ...]:
+        raise self.needs_a_grid()
+
+    def _examine(self, family: Family, values: Mapping[str, float]) -> Examined:
+        raise self.needs_a_grid()
+
+    def needs_a_grid(self) -> InputError:
+        return InputError(
+            f"{self.name} is about the cells of a grid, and single points have none. Sweep a plane "
+            "with axes, give `check` a box such as beta=1.1..1.2, or use the test proof."
+        )
+
+
 def variables_of(test: Test) -> tuple[Variable, ...]:
     return test._variables
 
