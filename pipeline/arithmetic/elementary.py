@@ -32,6 +32,7 @@ _exp = _at_a_point(arb.exp, series.exp_at)
 _log = _at_a_point(arb.log, series.log_at)
 _arctan = _at_a_point(arb.atan, series.arctan_at)
 _sin = _at_a_point(arb.sin, series.sin_at)
+_floor = _at_a_point(arb.floor, series.floor_at)
 
 
 @twofold
@@ -52,6 +53,12 @@ def log(x: Interval) -> Interval:
 @twofold
 def arctan(x: Interval) -> Interval:
     return x.between(_arctan(x, x.lo).lo, _arctan(x, x.hi).hi)
+
+
+@twofold
+def floor(x: Interval) -> Interval:
+    """It encloses the values, and says nothing of whether they jump."""
+    return x.between(_floor(x, x.lo).lo, _floor(x, x.hi).hi)
 
 
 @twofold

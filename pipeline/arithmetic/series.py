@@ -95,3 +95,8 @@ def sin_at(x: float) -> Interval:
     for n in range(22, 0, -2):
         total = _exact(1.0) - square / _exact(n * (n + 1)) * total
     return -rest * total if int(half_turns) % 2 else rest * total
+
+
+@twofold
+def floor_at(x: float) -> Interval:
+    return doubles(np.floor(x), np.floor(x))

@@ -65,6 +65,11 @@ class Enclosure:
             case Call(op, (first, second)):
                 return self._binary(op, *self.both(first), *self.both(second))
         u, du = self.both(expr.args[0])
+        if expr.op == "floor":
+            # Closed ranges cover a branch, so one of them meets any jump and is refused here.
+            if u.lo // 1 != u.hi // 1:
+                raise Unsettled("a floor may jump")
+            return u.of(u.lo // 1), self.zero
         if expr.op in ("neg", "abs"):
             return (-u, -du) if expr.op == "neg" else self._binary("max", u, du, -u, -du)
         function = getattr(arb, _ARB_NAMES.get(expr.op, expr.op))

@@ -45,6 +45,7 @@ _TEMPLATES = {
     "^": "np.power({}, {})",
     "neg": "-{}",
     "abs": "abs({})",
+    "floor": "np.floor({})",
     "min": "np.minimum({}, {})",
     "max": "np.maximum({}, {})",
     "where": "{1} if {0} else {2}",

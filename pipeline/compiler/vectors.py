@@ -29,7 +29,7 @@ _INSTRUCTIONS = {
     "and": "and_",
     "or": "or_",
 }
-_INTRINSICS = {"abs": "fabs", "sqrt": "sqrt"}
+_INTRINSICS = {"abs": "fabs", "sqrt": "sqrt", "floor": "floor"}
 _CHOICES = {"min": "<=", "max": ">="}
 
 

@@ -97,9 +97,16 @@ def _built(name: str, by_jump: bool) -> Family:
 
 
 def family_named(family: str | Family, given: Collection[str] = ()) -> Family:
-    """A CNV model comes by (b, c), unless the names `given` ask for (alpha, beta)."""
+    """The family as the names `given` ask for it.
+
+    A CNV model comes by (b, c) unless alpha or beta is given. π is the constant unless given.
+    """
     if isinstance(family, Family):
-        return family
+        if "π" not in family.parameters or "π" in given:
+            return family
+        # As a definition it is in the record, so stores and certificates need nothing more.
+        definitions = {"π": "pi"} | family._arguments["definitions"]
+        return Family(**family._arguments | {"definitions": definitions})
     name = str(family).strip().casefold()
     if name not in _DEFINITIONS:
         raise unknown("family", family, FAMILY_NAMES)

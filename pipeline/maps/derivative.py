@@ -20,6 +20,7 @@ _OUTER = {
     "tanh": "1 - tanh(u)^2",
     "abs": "where(u < 0, -1, 1)",
     "neg": "-1",
+    "floor": "0",
 }
 
 
@@ -29,7 +30,7 @@ def has_derivative(expr: Expr) -> bool:
 
 
 def derivative(expr: Expr) -> Expr:
-    """At a corner or a joint between pieces, this is the derivative of one of the two pieces."""
+    """At a corner or a jump between pieces, this is the derivative of one of the two pieces."""
     if not varies(expr):
         return ZERO
     match expr:

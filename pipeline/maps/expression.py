@@ -31,7 +31,7 @@ class Name:
 
 @dataclass(frozen=True)
 class Call:
-    """An operation: + - * / ^ neg abs min max where pi, or one from the tuples above."""
+    """An operation: + - * / ^ neg abs floor min max where pi, or one from the tuples above."""
 
     op: str
     args: tuple["Expr", ...] = ()

@@ -4,11 +4,13 @@ import hashlib
 import json
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
+from copy import copy
 from typing import Any
 
 from pipeline.errors import InputError, is_number, unknown
 from pipeline.maps.expression import Expr, Foreign, Name, X, call, names, number, varies
 from pipeline.maps.formula import RESERVED, canonical, parse
+from pipeline.maps.notation import hint_for
 from pipeline.maps.python_function import freeze
 
 Part = str | float | Callable[..., Any]
@@ -43,6 +45,14 @@ class Family:
         given = {"left": left, "right": right, "cut": cut, "map": map}
         parts = {key: part for key, part in given.items() if part is not None}
         _check_shapes(parts, domain, conditions, definitions, name)
+        # Enough to make the family again with one more definition.
+        self._arguments: dict[str, Any] = {
+            **parts,
+            "domain": tuple(domain),
+            "conditions": copy(conditions),
+            "definitions": dict(definitions),
+            "name": name,
+        }
         self.name = name
         self.has_cut = "cut" in parts
         self.definitions: dict[str, Expr] = {}
@@ -182,4 +192,5 @@ def check_parameters(family: Family, given: Collection[str]) -> None:
         if name not in family.parameters:
             raise unknown(f"{family.name} parameter", name, family.parameters)
     if missing := [name for name in family.parameters if name not in given]:
-        raise InputError(f"the family {family.name} needs a value for {', '.join(missing)}.")
+        hints = "".join(map(hint_for, missing))
+        raise InputError(f"the family {family.name} needs a value for {', '.join(missing)}.{hints}")

@@ -55,12 +55,12 @@ def test_precedence_is_pythons(text):
 @pytest.mark.parametrize(
     ("text", "column", "complaint"),
     [
-        ("2x", 2, "operator is missing"),
+        ("x 2", 3, "operator is missing"),
         ("s*(x - c", 9, r"expected '\)'"),
         ("x + * 2", 5, "expected a number"),
         ("1 + sine(x)", 5, "Did you mean 'sin'"),
         ("x + min(x)", 5, "takes 2"),
-        ("x % 1", 3, "not allowed"),
+        ("x @ 1", 3, "not allowed"),
         ("x.real", 2, "not allowed"),
         ("x > 1", 1, "not a comparison"),
         ("1e999999999", 1, "range"),
@@ -84,7 +84,8 @@ def test_a_mistake_is_shown_at_its_place(text, column, complaint):
         ("x" + " " * 2000, "limit is 2,000"),
         ("(" * 900 + "x" + ")" * 900, "64 deep"),
         ("-" * 1900 + "x", "64 deep"),
-        ("x" + "+x" * 900, "64 deep"),
+        ("x" + "%2" * 900, "over 2,000 terms"),
+        ("sign(a" + "%2" * 900 + " + x)", "over 2,000 terms"),
     ],
 )
 def test_limits(text, complaint):

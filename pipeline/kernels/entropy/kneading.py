@@ -22,6 +22,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "^": operator.pow,
     "neg": operator.neg,
     "abs": abs,
+    "floor": arb.floor,
     "min": min,
     "max": max,
     "where": lambda condition, chosen, other: chosen if condition else other,

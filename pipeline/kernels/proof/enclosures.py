@@ -42,7 +42,7 @@ MAX_BEND_NODES = 400
 
 _TEMPLATES = {
     **{op: f"{{}} {op} {{}}" for op in "+-*/"},
-    **{op: f"elementary.{op}({{}})" for op in ("sqrt", "exp", "log", "sin", "arctan")},
+    **{op: f"elementary.{op}({{}})" for op in ("sqrt", "exp", "log", "sin", "arctan", "floor")},
     "^": "elementary.power({}, {})",
     "neg": "-{}",
     "abs": "{}.abs()",
@@ -204,7 +204,7 @@ def _without_abs(expr: Expr) -> Expr:
 
 def _bend(code: IntervalCode, branch: Expr) -> Any:
     """The second derivative of the slope; undefined for a branch that may have corners."""
-    corners = ("where", "min", "max", "abs")
+    corners = ("where", "min", "max", "abs", "floor")
     usable = not any(isinstance(n, Call) and n.op in corners and varies(n) for n in nodes(branch))
     for _ in range(3):
         branch = derivative(branch) if usable else branch

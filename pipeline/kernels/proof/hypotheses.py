@@ -30,6 +30,9 @@ def obstacle(family: Family) -> str | None:
     """Why no map of the family can be enclosed, if so."""
     if family.has_python:
         return "Python functions cannot be enclosed rigorously; give the family as formulas"
+    for node in (*nodes(family.left), *nodes(family.right)):
+        if isinstance(node, Call) and node.op == "floor" and varies(node):
+            return "a branch takes mod or floor of x, and so may jump"
     trees = [*end_values(family), derivative(family.left), derivative(family.right)]
     if any(is_larger(tree, MAX_NODES) for tree in trees):
         return f"written out, its slopes or its values at the ends have over {MAX_NODES:,} terms"

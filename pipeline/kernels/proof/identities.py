@@ -85,6 +85,8 @@ class _Algebra:
                 return self.of(base)
             case Call(op, (u,)) if (op, self._constant(u)) in _KNOWN_VALUES:
                 return self.of(number(_KNOWN_VALUES[op, self._constant(u)]))
+            case Call("floor", (u,)) if (value := self._constant(u)) is not None:
+                return self.of(number(value // 1))
             case Call("sin" | "cos" as op, (u,)):
                 half_turns = self._constant(call("/", u, call("pi")))
                 if half_turns is not None and half_turns.denominator <= 2:
