@@ -8,6 +8,7 @@ from pipeline.engine.job import Job
 from pipeline.errors import InputError
 from pipeline.kernels.record import Test
 from pipeline.plots.figure import Figure
+from pipeline.plots.formats import Paper
 from pipeline.store.folders import LocalFolder, folder_at
 from pipeline.store.manifest import Manifest, differences
 from pipeline.store.opening import open_results
@@ -41,11 +42,13 @@ class Outputs:
     def stores_of(self, item: Item) -> list[str]:
         return [self.jobs[file_stem(study)].folder.address for study in _studies_of(item)]
 
-    def draw(self, item: Item) -> list[Path]:
+    def draw(self, item: Item, kinds: Sequence[str], paper: Paper) -> list[Path]:
         """Draw its pictures if they are out of date, and give their paths."""
         from pipeline.plots.report import publish
 
-        return publish(item, list(map(open_results, self.stores_of(item))), self.on_disk)
+        return publish(
+            item, list(map(open_results, self.stores_of(item))), self.on_disk, kinds, paper
+        )
 
 
 def folder_for_pictures(store: str, out: Path | None) -> Path:

@@ -3,17 +3,20 @@
 Drawing is Python and can use one core only. Left to the end, it would keep the others idle.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from queue import SimpleQueue
 from threading import Thread
 
 from pipeline.cli.outputs import Item, Outputs
+from pipeline.plots.formats import Paper
 
 
 class Painter:
-    def __init__(self, outputs: Outputs) -> None:
+    def __init__(self, outputs: Outputs, kinds: Sequence[str], paper: Paper) -> None:
+        self._draw = partial(outputs.draw, kinds=kinds, paper=paper)
         self._outputs = outputs
         self._waiting = dict(enumerate(outputs.items))
         self._ready: SimpleQueue[tuple[int, Item] | None] = SimpleQueue()
@@ -36,10 +39,10 @@ class Painter:
         """Draw the rest, and give every path in order."""
         self.join()
         for place, item in enumerate(self._outputs.items):
-            yield from self._drawn.get(place) or self._outputs.draw(item)
+            yield from self._drawn.get(place) or self._draw(item)
 
     def _work(self) -> None:
         for place, item in iter(self._ready.get, None):
             # `finish` tries it again and reports the error, once no tile is at stake.
             with suppress(Exception):
-                self._drawn[place] = self._outputs.draw(item)
+                self._drawn[place] = self._draw(item)

@@ -4,6 +4,7 @@ from .charts import panels as panels
 from .charts import points as points
 from .planes import plane as plane
 from .saving import save as save
+from .saving import to_matplotlib as to_matplotlib
 from .single_maps import cobweb as cobweb
 from .single_maps import density as density
 from .single_maps import orbit_diagram as orbit_diagram

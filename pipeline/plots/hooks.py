@@ -8,10 +8,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from bokeh.models import CustomJSHover, HoverTool
+from bokeh.models import CustomJSHover, FixedTicker, HoverTool
 
-from pipeline.plots.backends import View, literal
+from pipeline.plots.backends import View
 from pipeline.plots.legends import BLACK
+from pipeline.plots.text import literal
 
 
 def hover(class_names: Sequence[str] | None, plot: Any, element: View) -> None:
@@ -43,3 +44,23 @@ def paper_swatches(entries: Mapping[str, str], plot: Any, element: View) -> None
             plot.handles["axis"].plot([], [], color=colour, label=label, **style)
             for label, colour in entries.items()
         ]
+
+
+def screen_steps(names: Sequence[str], plot: Any, element: View) -> None:
+    """Name each step of a discrete colour bar."""
+    if bar := plot.handles.get("colorbar"):
+        bar.ticker = FixedTicker(ticks=list(range(len(names))))
+        bar.major_label_overrides = dict(enumerate(names))
+
+
+def paper_steps(names: Sequence[str], plot: Any, element: View) -> None:
+    plot.handles["steps"] = names
+
+
+def paper_log_image(extent: Sequence[float], plot: Any, element: View) -> None:
+    """Matplotlib would spread the pixels evenly in the values. `extent` is in scaled units."""
+    image, axis = plot.handles["artist"], plot.handles["axis"]
+    limits = axis.get_xlim(), axis.get_ylim()
+    image.set_transform(axis.transLimits + axis.transAxes)
+    image.set_extent(extent)
+    axis.set(xlim=limits[0], ylim=limits[1])

@@ -29,7 +29,7 @@ figcaption { font-size: 0.9rem; }
 img { max-width: 100%; max-height: 40rem; }
 </style>"""
 
-_LINKS = {".html": "Interactive", ".png": "PNG", ".pdf": "PDF", ".svg": "SVG"}
+_LINKS = {".html": "Interactive", ".png": "PNG", ".pdf": "PDF", ".svg": "SVG", ".eps": "EPS"}
 
 
 @dataclass(frozen=True)

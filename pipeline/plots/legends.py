@@ -1,7 +1,7 @@
 """What each class of a result is called, and its colour."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import cycle
 from typing import Any
@@ -17,15 +17,27 @@ BLACK, WHITE, PALE, GREY, VIOLET = "#000000", "#ffffff", "#e6e6e6", "#9a9a9a", "
 # For series and classes that have no colour of their own.
 SERIES = (BLUE, RED, GREEN, ORANGE, VIOLET, "#00a5b5", "#8c564b", "#e377c2", "#a8a800", BLACK)
 
+# For whole numbers, such as periods. Neighbours differ clearly.
+STEPS = (
+    "#1446d2", "#ff9500", "#19b43c", "#e01b1b", "#b04fe0", "#00c2d4", "#8c564b", "#f781bf",
+    "#ffe11a", "#0b2470", "#a6e57a", "#8b0000", "#93adf0", "#00695c", "#ffc9a3", "#808000",
+)  # fmt: skip
+
 _PROPERTIES = {
     "transitivity": ("transitive", "not transitive"),
     "leo": ("LEO", "not LEO"),
     "proved_transitive": ("transitive", "not transitive"),
+    "region_transitive": ("transitive throughout", "nowhere transitive"),
     "proved_mixing": ("mixing", "not mixing"),
     "proved_leo": ("LEO", "not LEO"),
 }
 _TEST_NAMES = {"leo": "LEO", "proved_leo": "proved LEO"}
-_GREEK = {"alpha": "α", "beta": "β", "mu": "μ"}
+_LETTERS = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma "
+    "tau upsilon phi chi psi omega"
+)
+_GREEK = dict(zip(_LETTERS.split(), "αβγδεζηθικλμνξοπρστυφχψω", strict=True))
+_GREEK |= {name.title(): letter.upper() for name, letter in _GREEK.items()} | {"eps": "ε"}
 
 
 @dataclass(frozen=True)
@@ -35,10 +47,15 @@ class Legend:
     # Classes that must be seen even if they are single points.
     marked: tuple[int, ...]
 
-    def entries(self, counts: Mapping[int, int], scope: str = "") -> dict[str, str]:
-        """The colour of each line. That there is no disagreement is worth a line too."""
+    def entries(self, counts: Mapping[int, int], scope: str | None = "") -> dict[str, str]:
+        """The colour of each line. That there is no disagreement is worth a line too.
+
+        `scope` follows each count; with None there are no counts.
+        """
         return {
-            f"{self.labels[code]} ({count:,}{scope})": self.colours[code]
+            self.labels[code] + ("" if scope is None else f" ({count:,}{scope})"): self.colours[
+                code
+            ]
             for code, count in counts.items()
             if count or code in self.marked
         }
@@ -76,6 +93,13 @@ def legend_for(array: xr.DataArray, labels: Mapping[int, str] | None = None) -> 
         {code: colours.get(code) or next(spare) for code in order},
         marked,
     )
+
+
+def step_colours(values: Sequence[float], has_others: bool) -> dict[str, str]:
+    """The name and colour of each step of a discrete scale. 0 stands for none."""
+    spare = iter(STEPS)
+    steps = {f"{value:g}": next(spare) if value else WHITE for value in values}
+    return steps | ({"other": BLACK} if has_others else {})
 
 
 def _without(names: Mapping[int, str], *dropped: int) -> dict[int, str]:

@@ -7,11 +7,12 @@ from typing import Any
 import holoviews as hv
 from bokeh.embed import json_item
 from bokeh.layouts import column, row
-from bokeh.models import CustomJS, Slider
+from bokeh.models import ColorBar, CustomJS, Slider
 from bokeh.resources import Resources
 
-from pipeline.plots.backends import View, using
+from pipeline.plots.backends import View, check_scales, options_of, using
 from pipeline.plots.index import document
+from pipeline.plots.text import on_screen
 
 PAGE_PIXELS, MARGIN_PIXELS, LEAST_PIXELS = 1200, 110, 200
 
@@ -45,16 +46,31 @@ def bokeh_model(view: View, room: int = PAGE_PIXELS) -> Any:
         return column([row(models[at : at + columns]) for at in range(0, len(models), columns)])
     if isinstance(view, hv.HoloMap):
         return _with_sliders(view)
+    check_scales(view, "bokeh")
     figure = hv.Store.renderers["bokeh"].get_plot(view).state
     figure.update(sizing_mode=None, output_backend="canvas")
     figure.toolbar.logo = None
     for legend in figure.legend:
-        legend.update(spacing=10, margin=0)
+        legend.update(
+            spacing=10, margin=0, visible=options_of(view, "bokeh").get("show_legend", True)
+        )
+    _set_formulas(figure)
     if figure.frame_width and figure.frame_height:
         scale = min(1, max(room - MARGIN_PIXELS, LEAST_PIXELS) / figure.frame_width)
         figure.frame_width = round(scale * figure.frame_width)
         figure.frame_height = round(scale * figure.frame_height)
     return figure
+
+
+def _set_formulas(figure: Any) -> None:
+    places = [(axis, "axis_label") for axis in figure.axis] + [(figure.title, "text")]
+    places += [(bar, "title") for bar in figure.select(ColorBar)]
+    for model, name in places:
+        if isinstance(text := getattr(model, name, None), str):
+            setattr(model, name, on_screen(text))
+    for item in (item for legend in figure.legend for item in legend.items):
+        if isinstance(text := getattr(item.label, "value", None), str):
+            item.label = {"value": on_screen(text)}
 
 
 def _with_sliders(view: View) -> Any:

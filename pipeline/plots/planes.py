@@ -1,7 +1,6 @@
 """Draw one variable over its parameter axes."""
 
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -10,19 +9,19 @@ import numpy as np
 import xarray as xr
 
 from pipeline.errors import InputError, unknown
-from pipeline.hints import Array
-from pipeline.plots import hooks, raster
-from pipeline.plots.backends import View, framed, styled
-from pipeline.plots.charts import Limits, curve, points
-from pipeline.plots.legends import BLUE, PALE, Legend, assignments, legend_for, symbol
+from pipeline.plots import raster
+from pipeline.plots.backends import View, framed, redrawn_by
+from pipeline.plots.charts import Limits
+from pipeline.plots.colouring import Classes, Numbers, colouring_for, long_name
+from pipeline.plots.legends import assignments, symbol
+from pipeline.plots.painters import class_painter, line_painter, number_painter
 from pipeline.plots.raster import Pixels
+from pipeline.plots.scatter import padded, scatter_layers, scattered_axes
 
 MOST_PIXELS, MOST_PIXELS_OF_A_SLICE, MOST_PIXELS_OF_A_LINE = 1000, 400, 1600
 MOST_SLICES = 64
-MOST_RINGS = 25
 
-Index = tuple[int, ...]
-Painter = Callable[[Index], list[View]]
+Options = dict[str, Any]
 
 
 def plane(
@@ -35,45 +34,107 @@ def plane(
     colours: Mapping[int, str] | str | None = None,
     mark: Collection[int] | None = None,
     limits: Limits | None = None,
+    xlabel: str | None = None,
+    ylabel: str | None = None,
+    logx: bool | None = None,
+    logy: bool | None = None,
+    legend: bool = True,
+    counts: bool = True,
 ) -> View:
-    """A verdict or difference map with its legend, or numbers with a colour bar.
+    r"""One variable over its axes: classes with a legend, or numbers with a colour bar.
 
-    `x` and `y` are the two longest axes unless named. Further axes get a slider, or panels in
-    print. `labels` and `colours` go by class code, and any array with `labels` is drawn as classes.
-    The codes in `mark`, by default the disagreements, get dots so that single points show. For
-    numbers, `colours` names a colour map and `limits` are its ends.
+    Scattered points are drawn as dots. Axes beyond two get a slider, or panels in print.
+
+    Parameters
+    ----------
+    array : xarray.DataArray
+        A verdict, a difference map, a mask or numbers.
+    title, xlabel, ylabel : str
+        Text, in which `$...$` is TeX.
+    x, y : str
+        The axes to draw; by default the two longest.
+    labels : dict
+        The name of each class code. Any array with `labels` is drawn as classes.
+    colours : dict or str
+        The colour of each class code, or for numbers the name of a colour map.
+    mark : list
+        The class codes that get dots, so that single points show; by default the disagreements.
+    limits : (float, float)
+        The ends of the colour bar.
+    logx, logy : bool
+        Logarithmic axes; by default those that were made with `scale = "log"`.
+    legend, counts : bool
+        False drops the legend or colour bar, or the legend's numbers of points.
+
+    Examples
+    --------
+    >>> ds = pipeline.sweep(pipeline.Plane("beta", mesh=20), "leo", "leo.zarr")
+    >>> picture = pipeline.plots.plane(ds.leo, title="", xlabel=r"$\alpha$", counts=False)
     """
+    again = partial(plane, **locals())
     array = _checked(array)
-    shown = _shown_axes(array, x, y)
+    scope = None if not counts else " in all" if array.ndim > 2 else ""
+    colouring = colouring_for(array, labels, colours, mark, limits, legend, scope)
+    scattered = scattered_axes(array)
+    shown = _shown_axes(dict.fromkeys(scattered, 1) or array.sizes, x, y)
+    logs = [raster.is_log(array[axis], log) for axis, log in zip(shown, (logx, logy), strict=False)]
+    options: Options = {"xlabel": symbol(shown[0]), "show_legend": legend}
+    options["title"] = _default_title(array) if title is None else title
+    if shown[1:]:
+        options |= {"aspect": 1, "ylabel": symbol(shown[1])}
+    elif isinstance(colouring, Classes):
+        if logy or ylabel:
+            raise InputError("classes along one axis are a strip, with no y axis to set.")
+        options |= {"aspect": 6, "yaxis": None, "ylim": (0, 1)}
+    else:
+        if colours is not None:
+            raise InputError(
+                "numbers along one axis are a curve, with no colour map. Drop colours."
+            )
+        options |= {"aspect": 2, "ylabel": long_name(array)}
+    logs = [*logs, bool(logy)][:2]
+    given = {"xlabel": xlabel, "ylabel": ylabel, "logx": logs[0], "logy": logs[1]}
+    options |= {name: value for name, value in given.items() if value is not None}
+    draw = _at_points if scattered else _on_grid
+    return redrawn_by(draw(array, shown, logs, colouring, options), again)
+
+
+def _at_points(
+    array: xr.DataArray,
+    shown: Sequence[Hashable],
+    logs: Sequence[bool],
+    colouring: Classes | Numbers,
+    options: Options,
+) -> View:
+    array = array.compute(scheduler="threads")
+    places = [array[axis].values.astype(float) for axis in shown]
+    spans = [padded(along, log) for along, log in zip([*places, array.values], logs, strict=False)]
+    if not places[1:] and isinstance(colouring, Numbers) and colouring.limits:
+        spans[1] = colouring.limits
+    layers = scatter_layers(array.values, places, logs, colouring)
+    return framed(hv.Overlay(layers), **{"xlim": spans[0], "ylim": spans[1]} | options)
+
+
+def _on_grid(
+    array: xr.DataArray,
+    shown: Sequence[Hashable],
+    logs: Sequence[bool],
+    colouring: Classes | Numbers,
+    options: Options,
+) -> View:
     others = [axis for axis in array.dims if axis not in shown]
     array = array.transpose(*others, *shown)
     most = MOST_PIXELS_OF_A_SLICE if others else MOST_PIXELS if shown[1:] else MOST_PIXELS_OF_A_LINE
-    pixels = [raster.pixels_along(array[axis].values, most) for axis in shown]
+    pixels = [raster.pixels_of(array[a], most, log) for a, log in zip(shown, logs, strict=False)]
     slices = _slices(array, others)
-
-    if legend := legend_for(array, labels):
-        if isinstance(colours, str):
-            raise InputError('colours of classes go by code, such as {1: "red", 0: "yellow"}.')
-        marked = legend.marked if mark is None else tuple(mark)
-        legend = replace(legend, colours=legend.colours | dict(colours or {}), marked=marked)
-        paint = _class_painter(array, slices, pixels, legend)
+    if isinstance(colouring, Classes):
+        paint = class_painter(array, slices, pixels, colouring)
+    elif shown[1:]:
+        paint = number_painter(array, slices, pixels, colouring)
     else:
-        if isinstance(colours, Mapping):
-            raise InputError('colours of numbers name a map, such as "viridis". Or give labels.')
-        paint = _number_painter(array, slices, pixels, colours or "viridis", limits)
-
-    options: dict[str, Any] = {
-        "xlabel": symbol(shown[0]),
-        "xlim": (pixels[0].start, pixels[0].stop),
-    }
-    if shown[1:]:
-        options |= {"aspect": 1, "ylabel": symbol(shown[1])}
-        options |= {"ylim": (pixels[1].start, pixels[1].stop)}
-    elif legend:
-        options |= {"aspect": 6, "yaxis": None, "ylim": (0, 1)}
-    else:
-        options |= {"aspect": 2, "ylabel": _long_name(array)}
-    heading = _default_title(array) if title is None else title
+        paint = line_painter(array, slices, pixels[0], colouring, logs[1])
+    ends = zip(("xlim", "ylim"), pixels, strict=False)
+    options = options | {name: (row.start, row.stop) for name, row in ends}
 
     frames = {}
     for index in np.ndindex(*(len(each.nearest) for each in slices)):
@@ -81,8 +142,8 @@ def plane(
             axis: array[axis].values[each.nearest[place]].item()
             for axis, each, place in zip(others, slices, index, strict=True)
         }
-        name = "\n".join(filter(None, [heading, assignments(at)]))
-        frames[tuple(at.values())] = framed(hv.Overlay(paint(index)), title=name, **options)
+        title = "\n".join(filter(None, [options["title"], assignments(at)]))
+        frames[tuple(at.values())] = framed(hv.Overlay(paint(index)), **options | {"title": title})
     if not others:
         return frames[()]
     return hv.HoloMap(frames, kdims=[hv.Dimension(str(a), label=symbol(a)) for a in others])
@@ -98,6 +159,8 @@ def _checked(array: object) -> xr.DataArray:
         labels = [name for name, each in array.coords.items() if each.dims == (axis,)]
         if len(labels) == 1 and str(axis).startswith("dim_"):
             array = array.swap_dims({axis: labels[0]})
+    if scattered_axes(array):
+        return array
     for axis in array.dims:
         values = array[axis].values
         usable = values.dtype.kind in "iuf" and np.isfinite(values).all()
@@ -107,14 +170,16 @@ def _checked(array: object) -> xr.DataArray:
     return array.squeeze(single[1:] if array.size == 1 else single)
 
 
-def _shown_axes(array: xr.DataArray, x: str | None, y: str | None) -> list[Hashable]:
+def _shown_axes(sizes: Mapping[Any, int], x: str | None, y: str | None) -> list[Hashable]:
     for name in (x, y):
-        if name is not None and name not in array.dims:
-            raise unknown("axis", name, map(str, array.dims))
+        if name is not None and name not in sizes:
+            raise unknown("axis", name, map(str, sizes))
+    if y is not None and len(sizes) == 1:
+        raise InputError(f"{y} is the only axis, and goes across. Drop y.")
     if x is not None and x == y:
         raise InputError(f"x and y are both {x}. Name two axes.")
-    free = [axis for axis in array.dims if axis not in (x, y)]
-    longest = sorted(free, key=lambda axis: -array.sizes[axis])[: [x, y].count(None)]
+    free = [axis for axis in sizes if axis not in (x, y)]
+    longest = sorted(free, key=lambda axis: -sizes[axis])[: [x, y].count(None)]
     spare = (axis for axis in free if axis in longest)
     return [axis for name in (x, y) if (axis := name or next(spare, None)) is not None]
 
@@ -126,81 +191,6 @@ def _slices(array: xr.DataArray, others: Sequence[Hashable]) -> list[Pixels]:
     return [raster.slices_along(array[a].values, n) for a, n in zip(others, kept, strict=True)]
 
 
-def _long_name(array: xr.DataArray) -> str:
-    return str(array.attrs.get("long_name", array.name or ""))
-
-
 def _default_title(array: xr.DataArray) -> str:
     fixed = {k: v for k, v in array.coords.items() if not v.ndim and v.dtype.kind in "iuf"}
-    return "\n".join(filter(None, [_long_name(array), assignments(fixed)]))
-
-
-def pixel_image(values: Array, pixels: Sequence[Pixels]) -> View:
-    bottom, top = (pixels[1].start, pixels[1].stop) if pixels[1:] else (0, 1)
-    rows = np.ascontiguousarray(np.atleast_2d(values.T)[::-1])
-    bounds = (pixels[0].start, bottom, pixels[0].stop, top)
-    image = hv.Image(rows, bounds=bounds, vdims=["value"])
-    return styled(image, paper={"interpolation": "none"})
-
-
-def _number_painter(
-    array: xr.DataArray,
-    slices: Sequence[Pixels],
-    pixels: Sequence[Pixels],
-    colour_map: str,
-    limits: Limits | None,
-) -> Painter:
-    samples = raster.sample_numbers(array, [*slices, *pixels])
-    low, high = limits or raster.number_limits(samples)
-
-    def paint(index: Index) -> list[View]:
-        if not pixels[1:]:
-            distinct = np.diff(pixels[0].nearest, prepend=-1) != 0
-            along = array[array.dims[-1]].values[pixels[0].nearest[distinct]]
-            values = samples[index][distinct]
-            margin = 0 if limits else (high - low) / 20
-            line = styled(curve(along, values, colour=BLUE), ylim=(low - margin, high + margin))
-            return [line, points(along, values, colour=BLUE, size=2)]
-        image = pixel_image(samples[index], pixels)
-        options = {"cmap": colour_map, "clim": (float(low), float(high)), "colorbar": True}
-        options |= {"clabel": _long_name(array), "clipping_colors": {"NaN": PALE}}
-        return [styled(image, {"hooks": [partial(hooks.hover, None)]}, None, **options)]
-
-    return paint
-
-
-def _class_painter(
-    array: xr.DataArray, slices: Sequence[Pixels], pixels: Sequence[Pixels], legend: Legend
-) -> Painter:
-    found, counts = raster.find_classes(array, [*slices, *pixels], list(legend.labels))
-    chosen = raster.choose_classes(found, counts, legend.marked)
-    palette = [legend.colours[code] for code in counts] + [PALE]
-    entries = legend.entries(counts, " in all" if slices else "")
-    hover = partial(hooks.hover, [*legend.labels.values(), ""])
-    screen = {"hooks": [hover, partial(hooks.screen_swatches, entries)], "show_legend": True}
-    paper = {"hooks": [partial(hooks.paper_swatches, entries)]}
-    # The rarest class goes on top.
-    marked = sorted(filter(counts.get, legend.marked), key=lambda code: -counts[code])
-
-    def paint(index: Index) -> list[View]:
-        image = pixel_image(chosen[index], pixels)
-        layers = [styled(image, screen, paper, cmap=palette, clim=(-0.5, len(palette) - 0.5))]
-        for code in marked:
-            held = found[index] >> list(counts).index(code) & 1 == 1
-            layers += _dots(held, pixels, legend.colours[code], counts[code] <= MOST_RINGS)
-        if len(entries) == 1:
-            # HoloViews drops a legend of one line from a picture of one layer.
-            layers.append(hv.Scatter([]))
-        return layers
-
-    return paint
-
-
-def _dots(held: Array, pixels: Sequence[Pixels], colour: str, ringed: bool) -> list[View]:
-    x, y = raster.dot_places(held, pixels)
-    layers = [points(x, y, colour=colour, size=4 if ringed else 1.5)]
-    if ringed:
-        screen = {"size": 18, "fill_alpha": 0, "line_color": colour, "line_width": 1.5}
-        paper = {"s": 150, "facecolors": "none", "edgecolors": colour, "linewidth": 1}
-        layers.append(styled(hv.Scatter((x, y)), screen, paper, show_legend=False))
-    return layers
+    return "\n".join(filter(None, [long_name(array), assignments(fixed)]))

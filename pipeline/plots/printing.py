@@ -2,8 +2,9 @@
 
 import io
 import math
-import textwrap
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import holoviews as hv
@@ -12,30 +13,24 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
-from matplotlib.transforms import ScaledTranslation
 
-from pipeline.errors import InputError
-from pipeline.plots.backends import View, using
+from pipeline.plots.backends import View, carry_into_print, check_scales, options_of, using
+from pipeline.plots.formats import Paper
+from pipeline.plots.layout import Panel, arrange
 
-Size = tuple[float, float]
-
-# Inches: a journal's full width, a panel on its own, and the room for labels round a panel.
-PAGE_WIDTH, LONE_WIDTH, SIDE_ROOM, LABEL_ROOM, LINE = 7.5, 5.2, 0.65, 0.6, 0.18
-PAD = 0.06
+# Inches: a journal's full width, and a panel on its own.
+PAGE_WIDTH, LONE_WIDTH = 7.5, 5.2
 MOST_PANELS, SLICE_COLUMNS = 12, 3
 
 _STYLE: Any = {
-    "font.size": 9,
-    "axes.titlesize": 10,
-    "axes.labelsize": 10,
     "axes.linewidth": 0.6,
-    "legend.fontsize": 8.5,
     "pdf.fonttype": 42,
+    "ps.fonttype": 42,
     "svg.hashsalt": "lorenz-sweep",
     "text.usetex": False,
     "savefig.bbox": None,
     "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
 }
 # Without a date, the same picture is the same file.
 _SAVING: dict[str, Any] = {
@@ -45,46 +40,45 @@ _SAVING: dict[str, Any] = {
 }
 
 
-def printed(view: View, kind: str, size: Size | None, dpi: float) -> bytes:
-    with mpl.rc_context(_STYLE), using("matplotlib"), warnings.catch_warnings():
-        # A title in a script that the font lacks is still right in the page and the report.
-        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a bare Figure only once pyplot has drawn something."""
         content = io.BytesIO()
-        figure = laid_out(view, size, dpi)
-        figure.savefig(content, format=kind, dpi=dpi, **_SAVING[kind])
+        self.savefig(content, format="png", dpi=110)
         return content.getvalue()
 
 
-def laid_out(view: View, size: Size | None, dpi: float) -> Figure:
+@contextmanager
+def _in_style(paper: Paper) -> Iterator[None]:
+    sizes = ["font.size", "legend.fontsize", "xtick.labelsize", "ytick.labelsize"]
+    style = _STYLE | dict.fromkeys([*sizes, "axes.titlesize", "axes.labelsize"], paper.font_size)
+    with mpl.rc_context(style), using("matplotlib"), warnings.catch_warnings():
+        # A title in a script that the font lacks is still right in the page and the report.
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        yield
+
+
+def printed(view: View, kind: str, paper: Paper) -> bytes:
+    figure, content = laid_out(view, paper), io.BytesIO()
+    with _in_style(paper):
+        figure.savefig(content, format=kind, dpi=paper.dpi, **_SAVING.get(kind, {}))
+    return content.getvalue()
+
+
+def laid_out(view: View, paper: Paper) -> Figure:
     """HoloViews draws each panel; its own layout would let legends and labels overlap."""
     views, columns, note = _panels(view)
-    rows = math.ceil(len(views) / columns)
-    figure = Figure(dpi=dpi)
-    FigureCanvasAgg(figure)
-    axes = [figure.add_subplot(rows, columns, place + 1) for place in range(len(views))]
-    shapes = [_draw(each, figure, axis) for each, axis in zip(views, axes, strict=True)]
-    lone = len(views) == 1 and shapes[0] < 1.5
-    width = size[0] if size else LONE_WIDTH if lone else PAGE_WIDTH
-    room = width / columns - SIDE_ROOM
-    heights = []
-    for axis, shape in zip(axes, shapes, strict=True):
-        lines = _title(axis, room) + _legend(figure, axis, room)
-        frame = (room - (SIDE_ROOM if axis.child_axes else 0)) / shape
-        heights.append(frame + LABEL_ROOM + lines * LINE)
-    if note:
-        figure.supxlabel(note, fontsize="small")
-    height = sum(max(heights[row * columns :][:columns]) for row in range(rows))
-    figure.set_size_inches(size or (width, height))
-    # Were the engine left on the figure, savefig would draw everything twice.
-    with warnings.catch_warnings():
-        warnings.filterwarnings("error", "constrained_layout not applied")
-        try:
-            ConstrainedLayoutEngine(h_pad=PAD, w_pad=PAD).execute(figure)
-        except UserWarning:
-            raise InputError(
-                f"the labels and legends of {len(views)} panels leave no room at this size. "
-                "Give a larger one, or draw fewer panels."
-            ) from None
+    with _in_style(paper):
+        figure = _Figure(dpi=paper.dpi)
+        FigureCanvasAgg(figure)
+        rows = math.ceil(len(views) / columns)
+        axes = [figure.add_subplot(rows, columns, place + 1) for place in range(len(views))]
+        panels = [_draw(each, figure, axis, paper) for each, axis in zip(views, axes, strict=True)]
+        if note:
+            figure.text(0.5, 0, note, ha="center", va="bottom", fontsize="small")
+        is_lone = len(panels) == 1 and panels[0].shape < 1.5
+        width = paper.width or (LONE_WIDTH if is_lone else PAGE_WIDTH)
+        arrange(figure, panels, columns, width, paper.height)
     return figure
 
 
@@ -104,62 +98,28 @@ def _panels(view: View) -> tuple[list[View], int, str]:
     return [view], 1, ""
 
 
-def _draw(view: View, figure: Figure, axis: Axes) -> float:
-    """Draw one panel, and return its width over its height."""
+def _draw(view: View, figure: Figure, axis: Axes, paper: Paper) -> Panel:
+    carry_into_print(view)
+    check_scales(view, "matplotlib")
     renderer = hv.Store.renderers["matplotlib"]
     plot = renderer.plotting_class(view)(view, fig=figure, axis=axis, renderer=renderer)
     with_bars = [part for part in plot.traverse() if getattr(part, "colorbar", False)]
     for part in with_bars:
         part.colorbar = False
     plot.initialize_plot()
+    bar = None
     for part in with_bars[:1]:
-        bar = figure.colorbar(part.handles["artist"], cax=axis.inset_axes((1.03, 0, 0.04, 1)))
-        bar.set_label(part.clabel or "", parse_math=False)
-    shape = plot.aspect if isinstance(plot.aspect, int | float) else 1
+        bar = figure.add_axes((0, 0, 1, 1))
+        scale = figure.colorbar(part.handles["artist"], cax=bar, label=part.clabel or "")
+        if names := part.handles.get("steps"):
+            scale.set_ticks(range(len(names)), labels=names)
     axis.set_aspect("auto")
-    axis.set_box_aspect(1 / shape)
-    axis.set_anchor("N")
     axis.spines[:].set_visible(True)
-    for label in (axis.xaxis.label, axis.yaxis.label):
-        label.set(parse_math=False, fontsize=_STYLE["axes.labelsize"])
-    return shape
-
-
-def _title(axis: Axes, room: float) -> int:
-    """Wrap the title to the panel, and return its number of lines."""
-    letters = max(10, int(room * 14))
-    lines = [
-        part for line in axis.get_title().splitlines() for part in textwrap.wrap(line, letters)
-    ]
-    axis.set_title("\n".join(lines), parse_math=False, fontsize=_STYLE["axes.titlesize"])
-    return len(lines)
-
-
-def _legend(figure: Figure, axis: Axes, room: float) -> int:
-    """Put the legend under the panel, where it hides nothing, and return its number of rows."""
-    if old := axis.get_legend():
-        old.remove()
+    for each in filter(None, (axis, bar)):
+        each.tick_params(which="both", labelsize=paper.font_size)
+        for text in (each.title, each.xaxis.label, each.yaxis.label):
+            text.set(fontsize=paper.font_size, parse_math=False)
     handles, labels = axis.get_legend_handles_labels()
-    entries = dict(zip(labels, handles, strict=True))
-    if not entries:
-        return 0
-    entry_width = 0.4 + 0.062 * max(map(len, entries))
-    rows = math.ceil(len(entries) / max(1, int((room + 0.4) / entry_width)))
-    below = ScaledTranslation(0, -0.42, figure.dpi_scale_trans)
-    legend = axis.legend(
-        entries.values(),
-        entries.keys(),
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        bbox_transform=axis.transAxes + below,
-        ncols=math.ceil(len(entries) / rows),
-        frameon=False,
-        borderaxespad=0,
-        columnspacing=1,
-        handlelength=1.5,
-        handletextpad=0.4,
-        scatteryoffsets=[0.5],
-    )
-    for text in legend.get_texts():
-        text.set_parse_math(False)
-    return rows
+    has_legend = not isinstance(view, hv.Overlay) or options_of(view).get("show_legend", True)
+    entries = dict(zip(labels, handles, strict=True)) if has_legend else {}
+    return Panel(axis, plot.aspect if isinstance(plot.aspect, int | float) else 1, bar, entries)

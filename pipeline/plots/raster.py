@@ -1,7 +1,7 @@
 """Fit results on any grid to evenly spaced pixels, without averaging."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
@@ -27,10 +27,14 @@ class Pixels:
     holding: Array
     # For each pixel, the index of the value nearest to its centre.
     nearest: Array
+    # Whether the pixels are even in the logarithm.
+    log: bool = False
 
     @property
     def centres(self) -> Array:
         count = len(self.nearest)
+        if self.log:
+            return np.geomspace(self.start, self.stop, 2 * count + 1)[1::2]
         return self.start + (np.arange(count) + 0.5) * ((self.stop - self.start) / count)
 
 
@@ -53,6 +57,21 @@ def pixels_along(values: Array, most: int) -> Pixels:
     centres = (np.arange(count) + 0.5) * width - before
     nearest = order[np.searchsorted(offsets[:-1] + steps / 2, centres)]
     return Pixels(ordered[0] - before, ordered[-1] + after, holding, nearest)
+
+
+def is_log(axis: xr.DataArray, asked: bool | None = None) -> bool:
+    """As asked, or else as the axis was made."""
+    log = axis.attrs.get("scale") == "log" if asked is None else bool(asked)
+    if log and (least := axis.values.min()) <= 0:
+        raise InputError(f"{axis.name} holds {least:g}, so its axis cannot be logarithmic.")
+    return log
+
+
+def pixels_of(axis: xr.DataArray, most: int, log: bool | None = None) -> Pixels:
+    if not is_log(axis, log):
+        return pixels_along(axis.values, most)
+    row = pixels_along(np.log10(axis.values), most)
+    return replace(row, start=10**row.start, stop=10**row.stop, log=True)
 
 
 def slices_along(values: Array, most: int) -> Pixels:
@@ -88,6 +107,17 @@ def number_limits(samples: Floats) -> tuple[float, float]:
         return low, high
     margin = abs(low) / 100 or 0.5
     return low - margin, high + margin
+
+
+def steps_of(samples: Floats, most: int) -> tuple[Floats, list[float]]:
+    """The distinct whole numbers, and each sample's place among them.
+
+    Of more than `most`, the commonest keep a place, and the rest share one after them.
+    """
+    values, counts = np.unique(samples[np.isfinite(samples)], return_counts=True)
+    kept = np.sort(values[np.argsort(-counts, kind="stable")[:most]])
+    places = np.where(np.isin(samples, kept), np.searchsorted(kept, samples), len(kept))
+    return np.where(np.isfinite(samples), places, np.nan), kept.tolist()
 
 
 def find_classes(

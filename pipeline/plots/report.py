@@ -9,16 +9,22 @@ import xarray as xr
 from pipeline.kernels.record import variables_of
 from pipeline.plots.defaults import describe, drawable, drawn_unasked
 from pipeline.plots.figure import Figure
+from pipeline.plots.formats import USUAL_FORMATS, USUAL_PAPER, Paper
 from pipeline.plots.freshness import digest_of
 from pipeline.plots.index import Entry, checksums, read_entry, write_entry
 from pipeline.studies.study import Study, file_stem, records_of
 
-_KINDS = ("png", "html")
 MOST_LOADED_BYTES = 2**25
 
 
-def publish(item: Study | Figure, datasets: Sequence[xr.Dataset], out: Path) -> list[Path]:
-    """The PNG and HTML files of `item`, given the results of each of its studies."""
+def publish(
+    item: Study | Figure,
+    datasets: Sequence[xr.Dataset],
+    out: Path,
+    kinds: Sequence[str] = USUAL_FORMATS,
+    paper: Paper = USUAL_PAPER,
+) -> list[Path]:
+    """The files of `item`, given the results of each of its studies."""
     studies = [item] if isinstance(item, Study) else item.studies
     datasets = [_own_part(dataset, study) for dataset, study in zip(datasets, studies, strict=True)]
     if isinstance(item, Study):
@@ -28,8 +34,8 @@ def publish(item: Study | Figure, datasets: Sequence[xr.Dataset], out: Path) -> 
     else:
         name, caption, draw, stems = item.name, item.caption, item.draw, [item.name]
     title = item.title or name
-    paths = [out / f"{stem}.{kind}" for stem in stems for kind in _KINDS]
-    digest = digest_of([name, title, caption], draw, datasets)
+    paths = [out / f"{stem}.{kind}" for stem in stems for kind in kinds]
+    digest = digest_of([name, title, caption, repr(paper)], draw, datasets)
     key = name if draw else f"{name}.zarr"
     before = read_entry(out, key)
     if digest and before and before.digest == digest and before.files == checksums(paths):
@@ -44,8 +50,8 @@ def publish(item: Study | Figure, datasets: Sequence[xr.Dataset], out: Path) -> 
     with dask.config.set(scheduler="threads"), using("matplotlib"):
         views = [draw(*datasets)] if draw else map(plane, arrays.values())
         for stem, view in zip(stems, views, strict=True):
-            for kind in _KINDS:
-                save_captioned(view, out / f"{stem}.{kind}", title, caption)
+            for kind in kinds:
+                save_captioned(view, out / f"{stem}.{kind}", paper, title, caption)
     write_entry(out, Entry(key, title, caption, digest, checksums(paths)))
     return paths
 
@@ -56,8 +62,7 @@ def publish_store(
     out: Path,
     variables: Sequence[str],
     kinds: Sequence[str],
-    size: tuple[float, float] | None,
-    dpi: float,
+    paper: Paper,
 ) -> list[Path]:
     """Draw these variables now, and add them to the store's part of the report."""
     from pipeline.plots.planes import plane
@@ -70,7 +75,7 @@ def publish_store(
         view = plane(arrays[variable])
         for kind in dict.fromkeys(kinds):
             path = out / f"{name}_{variable}.{kind}"
-            paths.append(save_captioned(view, path, title, caption, size, dpi))
+            paths.append(save_captioned(view, path, paper, title, caption))
     files = (before.files if before else {}) | checksums(paths)
     write_entry(out, Entry(f"{name}.zarr", title, caption, None, files))
     return paths

@@ -5,42 +5,82 @@ from os import PathLike
 from pathlib import Path
 
 import holoviews as hv
+from matplotlib.figure import Figure
 
-from pipeline.errors import InputError, unknown
+from pipeline.errors import InputError
 from pipeline.files import write_atomically
 from pipeline.plots.backends import View
-from pipeline.plots.formats import DPI, FORMATS, check_size
+from pipeline.plots.formats import DPI, FONT_SIZE, Paper, Size, check_formats, paper_for
 from pipeline.plots.pages import page
-from pipeline.plots.printing import printed
+from pipeline.plots.printing import laid_out, printed
 
 
 def save(
     view: View,
     path: str | PathLike[str],
     *,
-    size: tuple[float, float] | None = None,
+    size: Size | None = None,
     dpi: float = DPI,
+    font_size: float = FONT_SIZE,
 ) -> Path:
-    """Write a .png, .pdf or .svg of `size` (width, height) in inches, or an offline .html."""
-    return save_captioned(view, Path(path), size=size, dpi=dpi)
+    """Write a picture to a file.
+
+    Parameters
+    ----------
+    view
+        A picture from `pipeline.plots`, hvplot or HoloViews.
+    path : str or Path
+        Ends in .png, .pdf, .svg or .eps, or in .html for a page that needs no network.
+    size : float or (float, float)
+        The width, or the width and height, in inches. One journal column is 8.5 / 2.54.
+    dpi : float
+        Dots per inch.
+    font_size : float
+        Of all text, in points.
+
+    Examples
+    --------
+    >>> line = pipeline.plots.curve([0, 1], [0, 1])
+    >>> pipeline.plots.save(line, "line.pdf", size=8.5 / 2.54, font_size=8).name
+    'line.pdf'
+    """
+    file, paper = Path(path).expanduser(), paper_for(size, dpi, font_size)
+    check_formats([_kind(file)], paper)
+    return save_captioned(view, file, paper)
+
+
+def to_matplotlib(
+    view: View, *, size: Size | None = None, dpi: float = DPI, font_size: float = FONT_SIZE
+) -> Figure:
+    """The Matplotlib figure that `save` would write, to edit and save yourself.
+
+    Its `axes` are the panels in order, and then the colour bars.
+
+    Parameters
+    ----------
+    view, size, dpi, font_size
+        As for `save`.
+
+    Examples
+    --------
+    >>> figure = pipeline.plots.to_matplotlib(pipeline.plots.curve([0, 1], [0, 1]))
+    >>> note = figure.axes[0].annotate("here", (0.5, 0.5))
+    >>> figure.savefig("edited.pdf")
+    """
+    return laid_out(_static(view, "the picture"), paper_for(size, dpi, font_size))
 
 
 def save_captioned(
-    view: View,
-    path: Path,
-    title: str = "",
-    caption: str = "",
-    size: tuple[float, float] | None = None,
-    dpi: float = DPI,
+    view: View, path: Path, paper: Paper, title: str = "", caption: str = ""
 ) -> Path:
-    kind = path.suffix.casefold().removeprefix(".")
-    if kind not in FORMATS:
-        raise unknown("picture format", kind, FORMATS)
-    view = _static(view, path.stem)
-    check_size(size, dpi)
-    content = page(view, title, caption) if kind == "html" else printed(view, kind, size, dpi)
+    kind, view = _kind(path), _static(view, path.stem)
+    content = page(view, title, caption) if kind == "html" else printed(view, kind, paper)
     write_atomically(path, content)
     return path
+
+
+def _kind(path: Path) -> str:
+    return path.suffix.casefold().removeprefix(".")
 
 
 def _static(view: View, name: str) -> View:

@@ -13,7 +13,8 @@ from pipeline.plots import raster
 from pipeline.plots.backends import View, styled
 from pipeline.plots.charts import chart, curve
 from pipeline.plots.legends import BLUE, GREY, PALE, RED, assignments, symbol
-from pipeline.plots.planes import MOST_PIXELS, pixel_image
+from pipeline.plots.painters import pixel_image
+from pipeline.plots.planes import MOST_PIXELS
 from pipeline.studies.plane import Plane, whole_number
 
 TRANSIENT = 1000

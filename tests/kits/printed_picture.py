@@ -2,14 +2,12 @@
 
 import numpy as np
 
-from pipeline.plots.backends import using
-from pipeline.plots.printing import laid_out
+from pipeline import plots
 
 
 class Printed:
-    def __init__(self, view):
-        with using("matplotlib"):
-            self.figure = laid_out(view, None, 150)
+    def __init__(self, view, **paper):
+        self.figure = plots.to_matplotlib(view, dpi=150, **paper)
         self.figure.canvas.draw()
         self.pixels = np.asarray(self.figure.canvas.buffer_rgba())[::-1, :, :3]
         self.axes = self.figure.axes
@@ -22,6 +20,8 @@ class Printed:
         return [text.get_text() for text in self.axes[panel].get_legend().get_texts()]
 
     def is_whole(self):
-        """Whether every label and legend is on the page."""
+        """Whether no ink touches the edge of the page, and nothing lies beyond it."""
         drawn, page = self.figure.get_tightbbox(), self.figure.bbox_inches
-        return bool(np.all(drawn.min >= page.min - 0.01) and np.all(drawn.max <= page.max + 0.01))
+        is_inside = np.all(drawn.min >= page.min) and np.all(drawn.max <= page.max)
+        edges = [self.pixels[:2], self.pixels[-2:], self.pixels[:, :2], self.pixels[:, -2:]]
+        return bool(is_inside) and all((edge == 255).all() for edge in edges)

@@ -66,7 +66,7 @@ def test_numbers_get_a_colour_bar_and_labelled_numbers_a_legend():
     numbers = plots.plane(array, colours="gray")
     classes = plots.plane(array, labels={2: "n = 2", 3: "n = 3"}, colours={2: RED, 3: GREEN})
     picture = Printed(plots.panels(numbers, classes))
-    (bar,) = picture.axes[0].child_axes
+    (bar,) = picture.axes[2:]
     assert (bar.get_ylim(), bar.get_ylabel()) == ((2, 3), "lens_n")
     corners = [(0, 0), (0, 1), (1, 0)]
     assert [picture.colour(*at) for at in corners] == [BLACK, WHITE, PALE]
@@ -103,6 +103,7 @@ def test_curves_on_log_axes():
     assert [line.get_color() for line in picture.axes[0].lines] == [BLUE, RED]
 
 
+@pytest.mark.filterwarnings("ignore:.* is not TeX")
 def test_text_is_printed_as_typed():
     text = r"=$\nosuch{$ {x} <b>"
     view = plots.chart(plots.curve([0, 1], [0, 1], label=text), title=text, xlabel=text)

@@ -14,6 +14,7 @@ from pipeline.cli.cluster_flags import (
     job_request,
     start_cluster,
 )
+from pipeline.cli.picture_flags import add_picture_flags, picture_request
 from pipeline.cli.statuses import INTERRUPTED
 
 if TYPE_CHECKING:
@@ -34,11 +35,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--tile", type=int, metavar="N", help="points along each side of a tile, for new stores")
     add("--seed", type=int, metavar="N", help="the seed of the tests that draw random starts")
     add("--dry-run", action="store_true", help="show the size, the cost and the job script only")
+    add_picture_flags(parser)
     add_cluster_flags(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     check_cluster_flags(arguments)
+    picture_request(arguments)
     try:
         if arguments.dry_run:
             _dry_run(arguments)
@@ -63,7 +66,7 @@ def _run(arguments: argparse.Namespace, connect: "Connect | None" = None) -> Non
 
     items = load_studies(arguments.studies, arguments.mesh, arguments.seed)
     outputs = Outputs(items, arguments.out, arguments.tile)
-    jobs, painter = list(outputs.jobs.values()), Painter(outputs)
+    jobs, painter = list(outputs.jobs.values()), Painter(outputs, *picture_request(arguments))
     if jobs:
         with shown_progress() as show:
 
