@@ -8,7 +8,7 @@ import numpy as np
 
 from pipeline.compiler.codegen import bare, jit
 from pipeline.compiler.entry import run_kernel
-from pipeline.hints import Floats, MapTuple
+from pipeline.hints import Array, Floats, MapTuple
 from pipeline.kernels.common.branches import map_at, stays_inside, unclamped_step
 from pipeline.kernels.common.orbit import BROKEN_ORBIT, random_start, shake
 from pipeline.kernels.common.random import key_of
@@ -17,57 +17,98 @@ from pipeline.kernels.record import NumericalTest, Variable, seed_setting, setti
 from pipeline.maps.family import Family
 
 ORBITS = 16
+UNSETTLED = "the average has not settled"
 # Rows of the lanes' floats.
 _X, _PRODUCT, _STRAYS = 0, ORBITS, 2 * ORBITS
 # A logarithm costs many steps, so slopes are multiplied until the product is huge or tiny.
 _STEPS_BETWEEN_LOOKS = 8
 _HUGE = 1e60
+# Orbits whose mean has not settled are run again this many times as long, up to this length.
+_LENGTHENING, _LONGEST = 8, 100_000
 
 
 @dataclass(frozen=True, kw_only=True)
 class Lyapunov(NumericalTest):
-    """The mean over 16 random orbits, each of `iterations` steps after its `transient`."""
+    """The mean over 16 random orbits, each of `iterations` steps after its `transient`.
+
+    Where the mean has not settled, longer orbits are tried, and failing those the result is NaN.
+    """
 
     name = "lyapunov"
     _variables = (Variable("lyapunov", "Lyapunov exponent"),)
     _needs_lorenz = False
+    _revision = 2
 
     iterations: int = setting(1500, most=10**12)
     transient: int = setting(500, least=0, most=10**12)
     seed: int = seed_setting()
 
-    def _compute(self, family: Family, points: Floats) -> tuple[Floats, Floats]:
-        exponents = np.empty((len(points), ORBITS))
-        settings = (self.iterations, self.transient, self.seed)
-        run_kernel(lyapunov_kernel, family, points, settings, exponents)
+    def _compute(self, family: Family, points: Floats) -> tuple[Array, ...]:
+        means, errors = np.empty((2, len(points)))
+        steps, unsettled = np.empty(len(points), np.int64), np.ones(len(points), bool)
+        stretch = 1
+        while unsettled.any() and (stretch == 1 or stretch * self.iterations <= _LONGEST):
+            at = np.flatnonzero(unsettled)
+            steps[at] = stretch * self.iterations
+            means[at], errors[at], unsettled[at] = self._averages(family, points[at], stretch)
+            stretch *= _LENGTHENING
+        return np.where(unsettled, np.nan, means), errors, steps, means
+
+    def _averages(self, family: Family, points: Floats, stretch: int) -> tuple[Array, ...]:
+        steps = stretch * self.iterations
+        early = steps // 2 if self._revision > 1 else 0
+        sums = np.empty((len(points), 2, ORBITS))
+        settings = (stretch * self.transient, early, steps - early, self.seed)
+        run_kernel(lyapunov_kernel, family, points, settings, sums)
         with np.errstate(invalid="ignore"):
-            return exponents.mean(axis=1), exponents.std(axis=1, ddof=1) / ORBITS**0.5
+            exponents = (sums[:, 0] + sums[:, 1]) / steps
+            exponents[exponents == np.inf] = np.nan
+            unsettled = _wanders(sums, early, steps) if early else np.zeros(len(points), bool)
+            return exponents.mean(axis=1), exponents.std(axis=1, ddof=1) / ORBITS**0.5, unsettled
 
     def _describe(self, family: Family, values: Mapping[str, float], *results: float) -> str:
-        if math.isnan(results[0]):
+        exponent, error, steps, mean = results
+        sample = f"{ORBITS} orbits of {steps:,} steps"
+        if math.isnan(mean):
             return f"{BROKEN_ORBIT}, or meets a point with no slope"
-        if results[0] == -math.inf:
+        if math.isnan(exponent):
+            return (
+                f"{UNSETTLED}: {sample} give {mean:.2g}, but their two halves disagree. Orbits "
+                "may linger at a neutral point, or the transient may be too short"
+            )
+        if exponent == -math.inf:
             return "an orbit keeps landing where the map is flat"
-        sample = f"{ORBITS} orbits of {self.iterations:,} steps"
-        return f"mean of {sample}, standard error {round(results[1], 12):.1g}"
+        return f"mean of {sample}, standard error {round(error, 12):.1g}"
+
+
+def _wanders(sums: Floats, early: int, steps: int) -> Array:
+    """Whether the orbits' halves differ by over a tenth of their totals.
+
+    Each orbit is compared with itself, so attractors that coexist do not count. Nor does a
+    difference of a few units, which a regular orbit with the exponent 0 keeps at any length.
+    """
+    differences = sums[:, 0] - sums[:, 1] * (early / (steps - early))
+    spread = np.sqrt((differences**2).mean(axis=1))
+    return spread > np.maximum(0.1 * abs(sums.sum(axis=1)).mean(axis=1), 0.4 * steps ** (1 / 3))
 
 
 @jit
 def lyapunov_kernel(
-    family: MapTuple, points: Floats, settings: tuple[int, int, int], exponents: Floats
+    family: MapTuple, points: Floats, settings: tuple[int, int, int, int], sums: Floats
 ) -> None:
-    """Fill a row of `exponents` for each point, with one number an orbit."""
-    iterations, transient, seed = settings
+    """For each point, the sums of log |f'| over the early and the late part of each orbit."""
+    transient, early, late, seed = settings
     lanes = np.empty(3 * ORBITS)
     for i in range(len(points)):
         m, key = map_at(family, points[i]), key_of(seed, points[i])
         for lane in range(ORBITS):
             lanes[_X + lane], lanes[_STRAYS + lane] = random_start(m, key, lane), 0.0
-        _sum_logs(m, lanes, transient, exponents[i])
-        _sum_logs(m, lanes, iterations, exponents[i])
+        _sum_logs(m, lanes, transient, sums[i, 0])
+        _sum_logs(m, lanes, early, sums[i, 0])
+        _sum_logs(m, lanes, late, sums[i, 1])
         for lane in range(ORBITS):
-            mean = exponents[i, lane] / iterations
-            exponents[i, lane] = np.nan if lanes[_STRAYS + lane] or mean == np.inf else mean
+            if lanes[_STRAYS + lane]:
+                sums[i, 1, lane] = np.nan
 
 
 @bare

@@ -1,0 +1,57 @@
+"""The Lyapunov exponent beside jumps, and where its average does not settle."""
+
+import math
+
+import numpy as np
+import pytest
+from measured_maps import LOGISTIC
+
+from pipeline import Family, Lyapunov, evaluate
+from pipeline.errors import AssumptionWarning
+from pipeline.kernels.record import at_revision, explain
+
+INTERMITTENT = Family(map="where(x < 1/2, x*(1 + (2*x)^alpha), 2*x - 1)")
+
+
+def lyapunov(family, test="lyapunov", **values):
+    return evaluate(family, test, **values).lyapunov.values
+
+
+def test_no_slope_is_differenced_across_a_jump():
+    def circle(x, Omega, K):
+        return (x + Omega - K / (2 * np.pi) * np.sin(2 * np.pi * x)) % 1
+
+    # Both cycles pass through 0, where the function jumps.
+    found = lyapunov(Family(map=circle), K=0.5, Omega=np.array([0, 0.5, 1]))
+    assert found == pytest.approx(np.log([0.5, 0.75**0.5, 0.5]), abs=1e-4)
+
+
+@pytest.mark.one_map
+@pytest.mark.parametrize("jump", [0.3, -0.1, 1e-4])
+def test_a_fixed_point_at_a_jump_has_the_slope_of_its_own_side(jump):
+    def halving(x, jump):
+        return 0.5 + (x - 0.5) / 2 if x <= 0.5 else 0.5 - abs(jump) + jump / 2 + (x - 0.5) * 1e-5
+
+    found = lyapunov(Family(map=halving), Lyapunov(iterations=100, transient=100), jump=jump)
+    assert found == pytest.approx(math.log(0.5), abs=1e-6)
+
+
+def test_an_average_that_has_not_settled_is_no_number():
+    # The invariant density is finite just for alpha < 1.
+    alpha = np.array([0.2, 0.5, 1, 1.2, 1.5, 2, 3])
+    with pytest.warns(AssumptionWarning, match="5 admissible points.*has not settled"):
+        found = lyapunov(INTERMITTENT, alpha=alpha)
+    assert np.array_equal(np.isnan(found), alpha >= 1)
+    assert "96,000 steps" in explain(Lyapunov(), INTERMITTENT, {"alpha": 1.5})
+
+
+def test_the_first_revision_keeps_its_number():
+    released = at_revision(Lyapunov(), 1)
+    assert lyapunov(INTERMITTENT, released, alpha=1.5) == pytest.approx(0.08377799781819552)
+
+
+def test_windows_and_bifurcations_settle():
+    r = np.append(np.linspace(2.9, 4, 2000), [3, 1 + 6**0.5, 3.569945672, 1 + 8**0.5])
+    found = lyapunov(LOGISTIC, r=r)
+    assert not np.isnan(found).any()
+    assert abs(found[-4:]).max() < 5e-3
