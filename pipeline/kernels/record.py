@@ -28,6 +28,8 @@ class Variable:
     name: str
     long_name: str
     verdict: bool = False
+    # Whether its floats are counts, which are drawn with a colour for each.
+    discrete: bool = False
 
     @property
     def dtype(self) -> str:
@@ -173,6 +175,7 @@ def at_revision(test: Test, revision: object) -> Test:
 
 def attributes_of(test: Test, variable: Variable) -> dict[str, Any]:
     flags = codes.flag_attributes(codes.VERDICTS) if variable.verdict else {}
+    flags |= {"discrete": 1} if variable.discrete else {}
     settings = json.dumps(settings_of(test))
     return {"long_name": variable.long_name, "test": test.name, "settings": settings, **flags}
 
