@@ -144,7 +144,12 @@ def _rounded_up(value: Fraction) -> float:
     return near if near >= value else math.nextafter(near, math.inf)
 
 
-def _generated(write: Callable[[IntervalCode], Any], on_map: bool, default: int = DOUBLES) -> Any:
+def _generated(
+    write: Callable[[IntervalCode], Any],
+    on_map: bool,
+    default: int = DOUBLES,
+    code_class: type[IntervalCode] = IntervalCode,
+) -> Any:
     """Like `per_family`, for a function that also runs in Python."""
     written: dict[tuple[Any, ...], Callable[..., Any]] = {}
 
@@ -153,11 +158,11 @@ def _generated(write: Callable[[IntervalCode], Any], on_map: bool, default: int 
         conditions = first.family.record["conditions"].values()
         key = (first.family.fingerprint, first.arithmetic, *conditions)
         if key not in written:
-            written[key] = write(IntervalCode(first.family, first.arithmetic, on_map))
+            written[key] = write(code_class(first.family, first.arithmetic, on_map))
         return written[key](first, second)
 
     def in_kernels(first: Any) -> Any:
-        body = write(IntervalCode(first.family, getattr(first, "arithmetic", default), on_map))
+        body = write(code_class(first.family, getattr(first, "arithmetic", default), on_map))
         body.__qualname__ = f"enclosed{write.__name__}{-default}"
         return body
 

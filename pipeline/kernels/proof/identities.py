@@ -52,6 +52,14 @@ def when_equal(first: Expr, second: Expr, assumed: dict[Expr, bool] | None = Non
     return call("or", call("and", comparison, if_so), call("and", opposite, if_not))
 
 
+def constant_value(expr: Expr) -> Fraction | None:
+    """The value that a formula has wherever it is defined, if algebra shows that there is one."""
+    try:
+        return _Algebra({})._constant(expr)
+    except (_OutOfReach, _DependsOn):
+        return None
+
+
 class _Algebra:
     def __init__(self, assumed: dict[Expr, bool]) -> None:
         self.assumed = assumed

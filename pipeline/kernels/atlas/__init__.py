@@ -1,0 +1,1 @@
+"""Proofs for whole boxes of parameters: the test `atlas`, and the search behind `check`."""

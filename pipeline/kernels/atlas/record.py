@@ -1,0 +1,69 @@
+"""The test `atlas`, whose verdicts are theorems about whole cells of a plane."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pipeline.arithmetic.forms import SLOTS
+from pipeline.compiler.entry import run_kernel
+from pipeline.errors import InputError
+from pipeline.hints import Array, Floats
+from pipeline.kernels.atlas.cells import MAX_DEPTH, atlas_kernel
+from pipeline.kernels.atlas.subjects import require_formulas, with_values
+from pipeline.kernels.record import CellTest, Variable, setting
+from pipeline.maps.family import Family
+
+
+@dataclass(frozen=True, kw_only=True)
+class Atlas(CellTest):
+    """Prove or refute transitivity for every real parameter in each cell of a plane.
+
+    A cell reaches halfway to the neighbouring grid values, and ends where its axis ends.
+    ``ds.lorenz.area`` adds up the proved shares of the cells.
+
+    Parameters
+    ----------
+    depth : int
+        How often a cell may be halved along each axis.
+    steps : int
+        The most steps of the map, or runs of the Farey walk, for each part of a cell.
+
+    Example
+    -------
+    >>> import pipeline
+    >>> pipeline.Study("atlas", pipeline.Plane("beta", mesh=65), pipeline.Atlas(depth=4)).tests
+    (Atlas(depth=4, steps=10000),)
+    """
+
+    name = "atlas"
+    _variables = (
+        Variable("region_transitive", "proved transitivity of the whole cell", verdict=True),
+        Variable("share_yes", "share of the cell proved transitive"),
+        Variable("share_no", "share of the cell proved not transitive"),
+        Variable("share_not_admissible", "share of the cell proved not admissible"),
+    )
+
+    depth: int = setting(6, least=0, most=MAX_DEPTH)
+    steps: int = setting(10_000, most=10**7)
+
+    def _run_cells(
+        self, family: Family, fixed: Mapping[str, Any], edges: Mapping[str, Floats]
+    ) -> tuple[Array, ...]:
+        family = with_values(family, {k: v for k, v in fixed.items() if isinstance(v, str)})
+        require_formulas(family)
+        count = len(next(iter(edges.values())))
+        lows, highs = np.empty((2, count, len(family.parameters)))
+        for column, name in enumerate(family.parameters):
+            lows[:, column], highs[:, column] = (
+                edges[name].T if name in edges else [fixed[name]] * 2
+            )
+        axes = np.flatnonzero((lows < highs).any(axis=0))
+        if len(axes) > SLOTS:
+            raise InputError(f"atlas takes up to {SLOTS} axes, not {len(axes)}. Fix the others.")
+        verdicts, shares = np.empty(count, np.int8), np.empty((3, count))
+        run_kernel(
+            atlas_kernel, family, lows, highs, axes, self.depth, self.steps, verdicts, shares
+        )
+        return verdicts, *shares
