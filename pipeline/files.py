@@ -1,11 +1,21 @@
 """Paths as users type them, and files that no reader or later run sees half written."""
 
 import os
-import uuid
+import secrets
+import sys
+import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from typing import TypeVar
 
 DRAFT_SUFFIX = ".partial"
+
+# Windows' codes for "access is denied", "in use by another process" and "locked".
+_BUSY = (5, 32, 33)
+_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 1, 2, 2)
+
+Result = TypeVar("Result")
 
 
 def user_path(typed: str | os.PathLike[str]) -> Path:
@@ -14,9 +24,37 @@ def user_path(typed: str | os.PathLike[str]) -> Path:
     return Path(os.path.expanduser(typed))  # noqa: PTH111
 
 
+def patiently(action: Callable[[], Result]) -> Result:
+    """Windows denies the use of a file while a reader, a virus scanner or OneDrive has it open."""
+    for pause in _PAUSES:
+        try:
+            return action()
+        except OSError as error:
+            if not _is_busy(error):
+                raise
+        time.sleep(pause)
+    return action()
+
+
+def _is_busy(error: OSError) -> bool:
+    # An error from `open` carries no Windows code.
+    is_denied = isinstance(error, PermissionError) and sys.platform == "win32"
+    return is_denied or getattr(error, "winerror", None) in _BUSY
+
+
+def rename(source: Path, target: Path) -> Path:
+    """In place of any file at `target`, which an OSError names."""
+    try:
+        return patiently(lambda: source.replace(target))
+    except OSError as error:
+        hint = " (close any program that has it open)" * _is_busy(error)
+        raise OSError(error.errno, f"{error.strerror}{hint}", str(target)) from error
+
+
 def write_atomically(path: Path, content: bytes, sync: bool = True) -> None:
     """With `sync`, the file also survives a power cut. An OSError names `path`, not the draft."""
-    draft = path.with_name(f".{uuid.uuid4().hex}{DRAFT_SUFFIX}")
+    # Short, since Windows allows a path 260 characters.
+    draft = path.with_name(f".{secrets.token_hex(8)}{DRAFT_SUFFIX}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("xb") as file:
@@ -24,7 +62,7 @@ def write_atomically(path: Path, content: bytes, sync: bool = True) -> None:
             if sync:
                 file.flush()
                 os.fsync(file.fileno())
-        draft.replace(path)
+        rename(draft, path)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from error
     finally:

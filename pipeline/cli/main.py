@@ -5,16 +5,18 @@ import atexit
 import gc
 import os
 import pkgutil
-import signal
 import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from pipeline.cli import commands
+from pipeline.cli.interrupts import interruptible
 from pipeline.cli.statuses import BAD_INPUT, FAILED, INTERRUPTED
 from pipeline.errors import AssumptionWarning, InputError, RunError
+from pipeline.files import user_path
 
 
 class _Version(argparse.Action):
@@ -40,8 +42,9 @@ def _parser() -> argparse.ArgumentParser:
         command = choices.add_parser(
             found.name, help=about.partition("\n")[0], description=about, allow_abbrev=False
         )
+        command.register("type", Path, user_path)
         module.add_arguments(command)
-        command.set_defaults(run=module.run)
+        command.set_defaults(run=module.run, command=found.name)
     return parser
 
 
@@ -58,26 +61,32 @@ def _show_warning(message: Warning | str, category: type[Warning], *where: Any) 
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = _parser().parse_args(argv)
-    # A batch system, `kill` and a closed terminal must get the same clean-up as Ctrl-C.
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
-            signal.signal(getattr(signal, name), signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace", line_buffering=True)
+    arguments = _parser().parse_args(argv)
     # Libraries make millions of objects that live to the end. Scanning them takes seconds.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
     warnings.showwarning = _show_warning  # type: ignore[assignment]
     try:
-        return int(arguments.run(arguments))
+        with interruptible():
+            return int(arguments.run(arguments))
     except InputError as error:
         _say(error)
         return BAD_INPUT
     except KeyboardInterrupt:
-        _say("interrupted. Finished tiles are kept; the same command goes on from there.")
+        if arguments.command == "run" and not arguments.dry_run:
+            _say("interrupted. Finished tiles are kept; the same command goes on from there.")
+        else:
+            _say(f"interrupted before `{arguments.command}` had finished.")
         return INTERRUPTED
+    except UnicodeEncodeError as error:
+        _say(
+            f"{error.object[error.start : error.end]!r} cannot be written in {error.encoding}. "
+            "Use plain letters in names, or set the environment variable PYTHONUTF8 to 1."
+        )
+        return BAD_INPUT
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED

@@ -1,8 +1,10 @@
 """Turn the STUDY arguments of the command line into studies and figures."""
 
+import glob
 import runpy
 import sys
 import traceback
+import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from importlib import import_module
@@ -14,7 +16,7 @@ from pipeline.files import user_path
 from pipeline.kernels.record import MAX_SEED
 from pipeline.plots.figure import Figure
 from pipeline.studies.plane import MAX_AXIS_POINTS, whole_number
-from pipeline.studies.study import Study, adjusted
+from pipeline.studies.study import Study, adjusted, file_stem
 from pipeline.studies.study_file import read_study
 
 
@@ -24,13 +26,33 @@ def load_studies(names: Iterable[str], mesh: int | None, seed: int | None) -> li
     if seed is not None:
         whole_number("--seed", seed, least=0, most=MAX_SEED)
     # Groups overlap, as in `run paper fig02`.
-    items = {id(item): item for name in dict.fromkeys(names) for item in _load(name)}
-    return [
+    names = dict.fromkeys(found for name in names for found in _matching(name))
+    items = {id(item): item for name in names for item in _load(name)}
+    loaded = [
         adjusted(item, mesh, seed)
         if isinstance(item, Study)
         else replace(item, studies=tuple(adjusted(study, mesh, seed) for study in item.studies))
         for item in items.values()
     ]
+    _check_distinct(file_stem(item) if isinstance(item, Study) else item.name for item in loaded)
+    return loaded
+
+
+def _matching(name: str) -> list[str]:
+    """The shells of Windows leave *.toml to the program."""
+    path = user_path(name)
+    is_pattern = "*" in name and not path.exists()
+    return (is_pattern and sorted(glob.glob(str(path)))) or [name]  # noqa: PTH207
+
+
+def _check_distinct(names: Iterable[str]) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        other = seen.setdefault(unicodedata.normalize("NFD", name).casefold(), name)
+        if other != name:
+            raise InputError(
+                f"{other!r} and {name!r} are one file name on Windows and macOS. Rename one study."
+            )
 
 
 def _load(name: str) -> Iterator[Study | Figure]:

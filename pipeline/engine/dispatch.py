@@ -69,7 +69,7 @@ class Dispatcher:
             while True:
                 if time.monotonic() >= next_tick:
                     self._count_threads()
-                    self.progress.note = self.report()
+                    self.progress.note = self.report(self.progress.done)
                     watch(self.progress)
                     next_tick = time.monotonic() + _TICK_SECONDS
                 self._fill_window()

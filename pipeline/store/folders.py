@@ -1,6 +1,7 @@
 """Where a store's files live: a folder on disk, or an fsspec URL. Writes are all or nothing."""
 
 import os
+import re
 import shutil
 import sys
 from abc import ABC, abstractmethod
@@ -14,12 +15,15 @@ from typing import Any
 
 import fsspec
 
-from pipeline.errors import InputError, RunError, require_extra
-from pipeline.files import write_atomically
+from pipeline.errors import InputError, require_extra
+from pipeline.files import patiently, user_path, write_atomically
+from pipeline.store.locks import LOCK_FILE, locked
 
 Location = str | os.PathLike[str]
 
 _PARALLEL_READS = 32
+# What Finder and Explorer leave in any folder that they show or copy, and our own lock.
+_LITTER = re.compile(rf"\.DS_Store|\._.*|Thumbs\.db|desktop\.ini|{re.escape(LOCK_FILE)}")
 
 
 @dataclass(frozen=True)
@@ -60,8 +64,12 @@ class Folder(ABC):
 
 class LocalFolder(Folder):
     def read(self, key: str) -> bytes | None:
+        path = Path(self.address, key)
         try:
-            return Path(self.address, key).read_bytes()
+            # Windows calls the reading of a folder a matter of permission.
+            if sys.platform == "win32" and path.is_dir():
+                return None
+            return patiently(path.read_bytes)
         except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
             return None
 
@@ -70,7 +78,7 @@ class LocalFolder(Folder):
 
     def children(self) -> list[str]:
         try:
-            return [path.name for path in Path(self.address).iterdir()]
+            return _without_litter(path.name for path in Path(self.address).iterdir())
         except FileNotFoundError:
             return []
         except NotADirectoryError:
@@ -79,36 +87,24 @@ class LocalFolder(Folder):
     def files(self, under: str = "") -> Iterator[str]:
         for parent, _, names in os.walk(Path(self.address, under)):
             base = Path(parent).relative_to(self.address)
-            yield from ((base / name).as_posix() for name in names)
+            yield from ((base / name).as_posix() for name in _without_litter(names))
 
     def delete(self, key: str) -> None:
         path = Path(self.address, key)
         if path.is_dir():
-            shutil.rmtree(path)
+            patiently(lambda: shutil.rmtree(path))
         else:
-            path.unlink(missing_ok=True)
+            patiently(lambda: path.unlink(missing_ok=True))
 
     @contextmanager
     def locked(self) -> Iterator[None]:
         Path(self.address).mkdir(parents=True, exist_ok=True)
-        if sys.platform == "win32":
+        with locked(Path(self.address)):
             yield
-            return
-        import fcntl
 
-        handle = os.open(self.address, os.O_RDONLY)
-        try:
-            try:
-                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise RunError(
-                    f"{self} is in use by another run. Wait for that one, or stop it."
-                ) from None
-            except OSError:
-                pass  # No locks here, as on NFS. Two runs then repeat work but agree on it.
-            yield
-        finally:
-            os.close(handle)
+
+def _without_litter(names: Iterable[str]) -> list[str]:
+    return [name for name in names if not _LITTER.fullmatch(name)]
 
 
 class RemoteFolder(Folder):
@@ -163,10 +159,11 @@ def folder_at(location: Location) -> Folder:
     """Paths become absolute, because workers have other working directories."""
     if not isinstance(location, str | os.PathLike) or not os.fspath(location):
         raise InputError(f"a store must be a path or a URL, not {location!r:.60}.")
-    address = os.fspath(location).removeprefix("file://")
+    # The URL of a Windows path has a slash before the drive.
+    address = re.sub(r"^file://(/(?=[A-Za-z]:))?", "", os.fspath(location))
     protocol, is_url, _ = address.partition("://")
     if not is_url:
-        return LocalFolder(str(Path(address).expanduser().resolve()))
+        return LocalFolder(str(user_path(address).resolve()))
     if protocol == "s3":
         require_extra("s3", "s3fs")
     try:

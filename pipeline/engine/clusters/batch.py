@@ -15,11 +15,12 @@ import dask.config
 from distributed import Client, Scheduler, SpecCluster
 
 from pipeline.engine.clusters import janitor
-from pipeline.engine.clusters.common import NO_DASHBOARD, Cluster, own_settings
+from pipeline.engine.clusters.common import NO_DASHBOARD, Cluster, make_room_for, own_settings
 from pipeline.engine.clusters.fleet import Fleet, Site
 from pipeline.engine.clusters.job_script import CERTIFICATE_FILE, KEY_FILE, Request
 from pipeline.engine.clusters.network import Keys, new_keys, scheduler_interface
 from pipeline.errors import InputError
+from pipeline.files import user_path
 
 _SOME_SCHEDULER = "tls://SCHEDULER:PORT"
 
@@ -36,8 +37,10 @@ def batch_jobs(request: Request, size: int, shared: Path) -> Iterator[Cluster]:
     """`shared` is a folder that every node sees, for the logs and the keys."""
     keys, keys_folder, logs = new_keys(), _keys_folder(request, shared), shared / "logs"
     model = request.job(_SOME_SCHEDULER, "NAME", keys_folder)
-    if not shutil.which(submit := shlex.split(model.submit_command)[0]):
-        raise InputError(f"--cluster {request.kind} needs {submit}. Run this on a login node.")
+    for command in (model.submit_command, request.system.listing[0], model.cancel_command):
+        if not shutil.which(name := shlex.split(command)[0]):
+            raise InputError(f"--cluster {request.kind} needs {name}. Run this on a login node.")
+    make_room_for(size)
     scheduler = {"cls": Scheduler, "options": _scheduler_options(request)}
     if model.log_directory is None:
         logs.mkdir(parents=True, exist_ok=True)
@@ -46,7 +49,7 @@ def batch_jobs(request: Request, size: int, shared: Path) -> Iterator[Cluster]:
         stack.enter_context(dask.config.set(keys.settings()))
         cluster = stack.enter_context(SpecCluster(scheduler=scheduler))
         client = stack.enter_context(Client(cluster, set_as_default=False))
-        tell_janitor = stack.enter_context(_janitor(keys_folder, model.cancel_command))
+        tell_janitor = stack.enter_context(_janitor(keys_folder, request.environment()))
         _write_keys(keys, keys_folder)
         address = cluster.scheduler.contact_address or cluster.scheduler_address
         site = Site(address, keys_folder, logs)
@@ -66,7 +69,7 @@ def _scheduler_options(request: Request) -> dict[str, Any]:
 
 def _keys_folder(request: Request, shared: Path) -> Path:
     parent = os.path.expandvars(request.configured("shared-temp-directory") or "")
-    base = Path(parent).expanduser().resolve() if parent else shared
+    base = user_path(parent).resolve() if parent else shared
     return base / f".run{secrets.token_hex(4)}"
 
 
@@ -78,14 +81,8 @@ def _write_keys(keys: Keys, folder: Path) -> None:
 
 
 @contextmanager
-def _janitor(keys_folder: Path, cancel_command: str) -> Iterator[Callable[[str], None]]:
-    command = [
-        sys.executable,
-        "-I",
-        janitor.__file__,
-        str(keys_folder),
-        *shlex.split(cancel_command),
-    ]
+def _janitor(keys_folder: Path, environment: dict[str, str]) -> Iterator[Callable[[str], None]]:
+    command = [sys.executable, "-I", janitor.__file__, str(keys_folder)]
     quiet = subprocess.DEVNULL
     with subprocess.Popen(
         command,
@@ -93,6 +90,7 @@ def _janitor(keys_folder: Path, cancel_command: str) -> Iterator[Callable[[str],
         stdout=quiet,
         stderr=quiet,
         text=True,
+        env=environment,
         start_new_session=True,
     ) as process:
         try:

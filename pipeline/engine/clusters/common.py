@@ -1,18 +1,23 @@
 """What the driver needs of a cluster, and the settings that all of ours share."""
 
 import logging
+import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
 import dask.config
 from distributed import Client
 
+KEPT = "Finished tiles are kept; the same command goes on from there."
 LOOPBACK = "127.0.0.1"
 SILENT = logging.CRITICAL + 1
 # Dask always opens an HTTP port, by default on every interface.
 NO_DASHBOARD: dict[str, Any] = {"dashboard": False, "dashboard_address": f"{LOOPBACK}:0"}
+
+# What this process holds open for a worker on this machine. One elsewhere takes fewer.
+_FILES_A_WORKER, _OWN_FILES = 12, 32
 
 _SETTINGS: dict[str, Any] = {
     "distributed.scheduler.http.routes": [],
@@ -34,8 +39,26 @@ _SETTINGS: dict[str, Any] = {
 @dataclass(frozen=True)
 class Cluster:
     client: Client
-    # Says what the cluster is waiting for, if anything, or raises if it cannot go on.
-    report: Callable[[], str] = lambda: ""
+    # Given the tiles done so far, says what the cluster waits for, or raises if it cannot go on.
+    report: Callable[[int], str] = lambda tiles_done: ""
+
+
+def make_room_for(workers: int) -> int:
+    """Raise the soft limit on open files, and say how many of these workers fit under it."""
+    if sys.platform == "win32":
+        return workers
+    import resource
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if soft == resource.RLIM_INFINITY:
+        return workers
+    # No more than is of use: macOS calls its hard limit infinite, and refuses a large soft one.
+    for wanted in (2 * _FILES_A_WORKER * workers + 256, _FILES_A_WORKER * workers + _OWN_FILES):
+        wanted = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
+            soft = max(soft, wanted)
+    return min(workers, max(soft - _OWN_FILES, 0) // _FILES_A_WORKER)
 
 
 @contextmanager

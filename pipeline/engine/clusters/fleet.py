@@ -1,18 +1,17 @@
-"""Keep a number of jobs in a batch queue, replacing each one that ends."""
+"""Keep a number of jobs in a batch queue, replacing each one that ends while tiles get done."""
 
-import getpass
 import re
 import shlex
-import subprocess
 import threading
 import time
 from collections.abc import Callable, Collection
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 from typing import Any
 
+from pipeline.engine.clusters.batch_queue import BatchQueue, Refusal, Ticket
+from pipeline.engine.clusters.common import KEPT
 from pipeline.engine.clusters.job_script import Request
 from pipeline.errors import InputError, RunError
 
@@ -20,16 +19,25 @@ from pipeline.errors import InputError, RunError
 FIRST_POLL_SECONDS, SLOWEST_POLL_SECONDS = 1.0, 30.0
 # A job that is still listed this long after its worker vanished is on a node that hangs.
 SILENCE_SECONDS = 300
-# So many jobs in a row, beyond one for each place, may end without a worker before the run stops.
-FALSE_STARTS = 2
-_COMMAND_SECONDS = 120
+# A queue may take this long to list a job that it has accepted.
+LAG_SECONDS = 10
+# How long a run with no worker bears a queue that has never answered, and one that has.
+MUTE_SECONDS, OUTAGE_SECONDS = 120, 1800
+# Between one finished tile and the next: so many jobs may end, beyond one for each place,
+SPARE_JOBS = 2
+# and so many submissions in a row may be refused.
+REFUSALS = 20
+_TICK_SECONDS = 0.25
 
 
 @dataclass
 class _Submitted:
     name: str
     job: Any
+    since: float
     last_seen: float | None = None
+    # What the queue last said of it.
+    line: str = ""
 
 
 @dataclass(frozen=True)
@@ -55,15 +63,21 @@ class Fleet(threading.Thread):
         super().__init__(name="fleet", daemon=True)
         self.request, self.size, self.site = request, size, site
         self.worker_names, self.tell_janitor = worker_names, tell_janitor
-        self.jobs: dict[str, _Submitted] = {}
+        self.queue = BatchQueue(request)
+        self.jobs: dict[Ticket, _Submitted] = {}
         self.names = (f"{site.keys.name.lstrip('.')}-job{number}" for number in count(1))
         self.stopping = threading.Event()
-        self.ever_accepted = False
-        self.false_starts = 0
-        self.note, self.refusal = "submitting jobs", ""
+        self.ever_accepted = self.ever_answered = False
+        self.tiles_done = 0
+        # Since the last finished tile.
+        self.ended: list[_Submitted] = []
+        self.refusals: list[Refusal] = []
+        self.mute_since: float | None = None
+        self.note = "submitting jobs"
         self.error: Exception | None = None
 
-    def report(self) -> str:
+    def report(self, tiles_done: int) -> str:
+        self.tiles_done = tiles_done
         if self.error:
             raise self.error
         return self.note
@@ -73,115 +87,134 @@ class Fleet(threading.Thread):
         self.join()
 
     def run(self) -> None:
-        pause, next_poll = FIRST_POLL_SECONDS, 0.0
+        pause, next_poll, tiles_done = FIRST_POLL_SECONDS, 0.0, 0
         try:
             while not self.stopping.is_set():
+                if tiles_done != self.tiles_done:
+                    tiles_done, self.ended, self.refusals = self.tiles_done, [], self.refusals[-1:]
                 absent = self._without_workers()
                 if len(self.jobs) - len(absent) == self.size:
-                    pause = FIRST_POLL_SECONDS
+                    pause, self.mute_since = FIRST_POLL_SECONDS, None
                 elif time.monotonic() >= next_poll:
                     self._drop_ended(absent)
                     self._top_up()
                     pause = min(1.3 * pause, SLOWEST_POLL_SECONDS)
                     next_poll = time.monotonic() + pause
-                waiting = len(self._without_workers())
-                queued = f"{waiting} of {self.size} jobs waiting in the queue" if waiting else ""
-                self.note = "; ".join(filter(None, [queued, self.refusal]))
-                self.stopping.wait(0.25)
+                self.note = self._note()
+                self.stopping.wait(_TICK_SECONDS)
         except Exception as error:
             self.error = error
 
-    def _without_workers(self) -> list[str]:
+    def _note(self) -> str:
+        waiting = len(self._without_workers())
+        notes = [f"{waiting} of {self.size} jobs waiting in the queue"] * bool(waiting)
+        notes += ["the queue does not answer"] * (self.mute_since is not None)
+        return "; ".join(notes + [f"will submit again ({last})" for last in self.refusals[-1:]])
+
+    def _without_workers(self) -> list[Ticket]:
         # A job with several processes numbers its workers: NAME-0, NAME-1...
         present = {re.sub(r"-\d+$", "", str(name)) for name in self.worker_names()}
         for submitted in self.jobs.values():
             if submitted.name in present:
-                if submitted.last_seen is None:
-                    self.false_starts = 0
                 submitted.last_seen = time.monotonic()
-        return [job_id for job_id, each in self.jobs.items() if each.name not in present]
+        return [ticket for ticket, each in self.jobs.items() if each.name not in present]
 
-    def _drop_ended(self, absent: list[str]) -> None:
-        listed = self._listed() if absent else None
-        for job_id in absent:
-            each = self.jobs[job_id]
-            silent = each.last_seen and time.monotonic() - each.last_seen > SILENCE_SECONDS
-            if not (silent or (listed is not None and job_id not in listed)):
+    def _drop_ended(self, absent: list[Ticket]) -> None:
+        listed = self._listed(absent)
+        for ticket in absent:
+            each, now = self.jobs[ticket], time.monotonic()
+            line = (listed or {}).get(ticket, "")
+            each.line = line or each.line
+            was_there = bool(each.line or each.last_seen) or self._log_of(each.name).exists()
+            is_gone = listed is not None and not line
+            if not (
+                (is_gone and (was_there or now - each.since > LAG_SECONDS))
+                or self.queue.is_dead(line)
+                or (each.last_seen and now - each.last_seen > SILENCE_SECONDS)
+            ):
                 continue
-            with suppress(RunError):
-                _call([*shlex.split(each.job.cancel_command), job_id])
-            if not silent:
-                self.tell_janitor(f"-{job_id}")
-            del self.jobs[job_id]
-            self.false_starts += each.last_seen is None
-            if self.false_starts >= self.size + FALSE_STARTS and not self.worker_names():
-                raise self._false_start_error(each)
+            if self.queue.cancel(each.job, ticket) or (is_gone and was_there):
+                self.tell_janitor(f"-{shlex.join(self.queue.cancel_command(each.job, ticket))}")
+            self.ended.append(self.jobs.pop(ticket))
+            del self.refusals[:-1]
 
-    def _listed(self) -> set[str] | None:
+    def _listed(self, tickets: list[Ticket]) -> dict[Ticket, str] | None:
         """None if the queue does not answer, which is no reason to think that a job has ended."""
         try:
-            listing = _call([*self.request.system.listing, getpass.getuser()])
-        except RunError:
+            listed = self.queue.listed(tickets)
+        except Refusal as error:
+            self.mute_since = self.mute_since or time.monotonic()
+            patience = OUTAGE_SECONDS if self.ever_answered else MUTE_SECONDS
+            if time.monotonic() - self.mute_since > patience and not self.worker_names():
+                raise RunError(
+                    f"no job has a worker, and {self.request.system.listing[0]} has failed for "
+                    f"{patience / 60:.0f} minutes: {error}\n{KEPT}"
+                ) from error
             return None
-        return set(re.findall(r"^\s*(\d+)", listing, re.MULTILINE))
+        self.mute_since, self.ever_answered = None, self.ever_answered or bool(tickets)
+        return listed
 
     def _top_up(self) -> None:
-        self.refusal = ""
+        if len(self.ended) >= self.size + SPARE_JOBS:
+            # A worker that is left will either finish a tile or end too.
+            if not self.worker_names():
+                raise self._why_no_progress()
+            return
         while len(self.jobs) < self.size and not self.stopping.is_set():
+            if len(self.refusals) >= REFUSALS:
+                if self.jobs:
+                    return
+                raise RunError(
+                    f"no job is left, and {self.request.kind} keeps refusing new ones: "
+                    f"{self.refusals[-1]}\n{KEPT}"
+                )
             try:
                 self._submit(next(self.names))
-            except RunError as error:
+            except Refusal as error:
                 if not self.ever_accepted:
                     raise InputError(f"{self.request.kind} refused the job. {error}") from error
-                self.refusal = f"will submit again ({error})"
+                self.refusals.append(error)
                 return
 
     def _submit(self, name: str) -> None:
         job = self.request.job(self.site.scheduler, name, self.site.keys)
-        command = self.request.submit_command(job, self._log_of(name))
-        if getattr(job, "use_stdin", False):
-            answer = _call(command, job.job_script())
-        else:
-            with job.job_file() as script:
-                answer = _call([*command, script])
-        if not (found := re.search(job.job_id_regexp, answer)):
-            raise RunError(f"{command[0]} gave no job id: {answer.strip()}")
-        self.tell_janitor(f"+{found['job_id']}")
-        self.jobs[found["job_id"]] = _Submitted(name, job)
-        self.ever_accepted = True
+        ticket = self.queue.submit(job, self._log_of(name))
+        if ticket in self.jobs:
+            raise RunError(
+                f"{self.request.kind} answered with the id {ticket.id} for two jobs, so they "
+                "cannot be followed. Look in the queue for jobs to cancel by hand."
+            )
+        self.tell_janitor(f"+{shlex.join(self.queue.cancel_command(job, ticket))}")
+        self.jobs[ticket] = _Submitted(name, job, time.monotonic())
+        self.ever_accepted, self.refusals = True, []
 
     def _log_of(self, name: str) -> Path:
         return self.site.logs / f"{name}.log"
 
-    def _false_start_error(self, last: _Submitted) -> RunError:
+    def _why_no_progress(self) -> RunError:
+        started = [each for each in self.ended if each.last_seen]
+        jobs, last = f"{len(self.ended)} jobs in a row", self.ended[-1]
+        if 2 * len(started) > len(self.ended):
+            return RunError(
+                f"{jobs} ended with no tile finished. A tile must fit in one job: give a longer "
+                "--walltime or more --memory, or a smaller --tile with a new store. Finished "
+                f"tiles are kept. {self._clue(started[-1])}"
+            )
+        if self.queue.is_dead(last.line) and not self._log_of(last.name).exists():
+            return RunError(
+                f"{jobs} could not start. Check --queue, --walltime, --cores and --memory, and "
+                f"that the nodes see the output folder. The queue said of the last:\n  {last.line}"
+            )
+        return RunError(
+            f"{jobs} ended before their worker reached {self.site.scheduler}. Check --interface, "
+            f"and that the nodes see this Python and the output folder. {self._clue(last)}"
+        )
+
+    def _clue(self, last: _Submitted) -> str:
         log = self._log_of(last.name)
         if last.job.log_directory:
-            clue = f"Their logs are in {last.job.log_directory}."
-        elif log.is_file():
-            ending = log.read_text(errors="replace").splitlines()[-5:]
-            clue = "\n  ".join([f"{log} ends:", *ending])
-        else:
-            clue = f"The last left no log: the nodes may not see {log.parent}."
-        return RunError(
-            f"{self.false_starts} jobs in a row ended before their worker reached "
-            f"{self.site.scheduler}. Check --interface, and that the nodes see this Python and "
-            f"the output folder. {clue}"
-        )
-
-
-def _call(command: list[str], text: str = "") -> str:
-    try:
-        done = subprocess.run(
-            command,
-            input=text,
-            capture_output=True,
-            errors="replace",
-            timeout=_COMMAND_SECONDS,
-            # Out of reach of the terminal's Ctrl-C.
-            start_new_session=True,
-        )
-    except (OSError, subprocess.TimeoutExpired) as error:
-        raise RunError(f"{command[0]}: {error}") from error
-    if done.returncode:
-        raise RunError(" ".join((done.stderr or done.stdout or f"{command[0]} failed").split()))
-    return done.stdout
+            return f"Their logs are in {last.job.log_directory}."
+        if log.is_file():
+            return "\n  ".join([f"{log} ends:", *log.read_text(errors="replace").splitlines()[-5:]])
+        unlisted = "" if last.line else f", and {self.request.system.listing[0]} never listed it"
+        return f"The last left no log in {log.parent}{unlisted}."

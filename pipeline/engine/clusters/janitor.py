@@ -1,24 +1,34 @@
 """A process that cancels a run's jobs and deletes its keys when the run ends, however it ends.
 
-Its arguments are the folder of keys and the command that cancels a job. It reads +ID when a job is
-submitted and -ID when one is gone. Its input closes even if the run dies by kill -9.
+Its argument is the folder of keys. It reads +COMMAND when a job is submitted, with the command that
+cancels it, and -COMMAND when that job is gone. Its input closes even if the run dies by kill -9.
 """
 
+import shlex
 import shutil
 import subprocess
 import sys
+import time
 from contextlib import suppress
 
 
-def main(keys: str, *cancel: str) -> None:
-    jobs: set[str] = set()
+def main(keys: str) -> None:
+    commands: set[str] = set()
     for line in sys.stdin:
-        (jobs.add if line[0] == "+" else jobs.discard)(line[1:].strip())
+        (commands.add if line[0] == "+" else commands.discard)(line[1:].strip())
     # Without the keys, a job that escapes being cancelled ends as soon as it starts.
     shutil.rmtree(keys, ignore_errors=True)
-    for job in sorted(jobs, reverse=True):
-        with suppress(OSError, subprocess.TimeoutExpired):
-            subprocess.run([*cancel, job], capture_output=True, timeout=120)
+    # A busy queue may fail a request.
+    if failed := [command for command in sorted(commands, reverse=True) if not _works(command)]:
+        time.sleep(1)
+        for command in failed:
+            _works(command)
+
+
+def _works(command: str) -> bool:
+    with suppress(OSError, subprocess.TimeoutExpired):
+        return not subprocess.run(shlex.split(command), capture_output=True, timeout=120).returncode
+    return False
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Job scripts for Slurm, PBS, SGE and LSF, from flags and dask-jobqueue's configuration."""
 
 import math
+import os
 import re
 import shlex
 import signal
@@ -11,10 +12,11 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
-import dask.config
 from dask.utils import parse_bytes
 
 from pipeline.engine.clusters.common import NO_DASHBOARD
+from pipeline.engine.clusters.site_settings import as_typed, configured
+from pipeline.engine.clusters.systems import SYSTEMS, System, seconds_of
 from pipeline.errors import InputError, require_extra
 
 CERTIFICATE_FILE, KEY_FILE = "certificate.pem", "key.pem"
@@ -25,26 +27,6 @@ LEAST_MEMORY = "256MiB"
 DEATH_TIMEOUT_SECONDS = 60
 
 _PLAIN_WORD = re.compile(r"[\w@][\w.@:,+/-]*")
-
-
-@dataclass(frozen=True)
-class System:
-    job_class: str
-    # What dask-jobqueue calls an account here.
-    account: str
-    # Lists the unfinished jobs of the user named next, a line each, with the id first.
-    listing: tuple[str, ...]
-    # Seconds in each field of a time with one field, and with two.
-    time_units: tuple[tuple[int], tuple[int, int]]
-    log_options: tuple[str, ...] = ("-o",)
-
-
-SYSTEMS = {
-    "slurm": System("SLURMJob", "account", ("squeue", "-aho", "%i", "-u"), ((60,), (60, 1))),
-    "pbs": System("PBSJob", "account", ("qstat", "-u"), ((1,), (60, 1)), ("-j", "oe", "-o")),
-    "sge": System("SGEJob", "project", ("qstat", "-u"), ((1,), (3600, 60))),
-    "lsf": System("LSFJob", "project", ("bjobs", "-u"), ((60,), (3600, 60))),
-}
 
 
 @dataclass(frozen=True)
@@ -83,19 +65,49 @@ class Request:
         return SYSTEMS[self.kind]
 
     def configured(self, key: str) -> Any:
-        return dask.config.get(f"jobqueue.{self.kind}.{key}", None)
+        return configured(self.kind, key)
+
+    def environment(self) -> dict[str, str]:
+        """For the system's commands: ours, less what would beat a flag or hide a job."""
+        rivals = self.system.rivals
+        beaten = {name for flag, names in rivals.items() if getattr(self, flag) for name in names}
+        return {
+            name: value
+            for name, value in os.environ.items()
+            if name not in beaten and not re.fullmatch(self.system.harmful or "", name)
+        }
+
+    def _wanted(self, flag: str, key: str) -> Any:
+        """The system heeds its own variable before a directive, so the script says the same."""
+        variable = os.environ.get(self.system.rivals.get(flag, ("",))[0])
+        return getattr(self, flag) or variable or as_typed(self.kind, key)
+
+    def _walltime(self) -> str:
+        given = self._wanted("walltime", "walltime")
+        if isinstance(given, int) and given >= 3600 and self.system.time_units[0] == (60,):
+            raise InputError(
+                f"jobqueue.{self.kind}.walltime in Dask's configuration is the number {given}, "
+                "which may be minutes or seconds. Write it in quotes, as in '12:00:00'."
+            )
+        return "" if given is None else str(given)
 
     def job(self, scheduler: str, name: str, keys: Path) -> Any:
         """A dask-jobqueue Job, for its script and its commands."""
-        walltime = seconds_of(str(self.walltime or self.configured("walltime")), self.system)
+        walltime = seconds_of(self._walltime(), self.system)
         cores = self.cores or self.configured("cores") or DEFAULT_CORES
+        memory = self.memory or self.configured("memory") or DEFAULT_MEMORY
+        if not _is_enough_memory(memory):
+            raise InputError(
+                f"jobqueue.{self.kind}.memory in Dask's configuration must be a size of at least "
+                f"{LEAST_MEMORY}, such as 8GB, not {memory!r}."
+            )
         arguments = [*_worker_arguments(keys), *_retirement(walltime)]
         options = {
-            "queue": self.queue,
-            self.system.account: self.account,
+            "queue": self._wanted("queue", "queue"),
+            self.system.account: self._wanted("account", self.system.account),
             "cores": cores,
-            "memory": self.memory or self.configured("memory") or DEFAULT_MEMORY,
-            "walltime": self._time_text(walltime) if walltime and self.walltime else None,
+            "memory": memory,
+            "walltime": self._time_text(walltime) if walltime else self._walltime() or None,
             "interface": self.interface,
             # Threads share one compilation, and kernels release the GIL.
             "processes": self.configured("processes") or 1,
@@ -119,7 +131,7 @@ class Request:
 
     def submit_command(self, job: Any, log: Path) -> list[str]:
         """The log's path is an argument, not a directive, so that any character may be in it."""
-        command = shlex.split(job.submit_command)
+        command = [*shlex.split(job.submit_command), *self.system.submit_options]
         if job.log_directory is not None:
             return command
         path = str(log).replace("%", "%%") if self.kind == "slurm" else str(log)
@@ -137,15 +149,6 @@ def _load_jobqueue() -> None:
     on_interrupt = signal.getsignal(signal.SIGINT)
     resolve_name("dask_jobqueue:")
     signal.signal(signal.SIGINT, on_interrupt)
-
-
-def seconds_of(walltime: str, system: System) -> int | None:
-    """A time as `system` reads it, or as [DAYS-]HOURS:MINUTES:SECONDS. None if it is neither."""
-    if not (found := re.fullmatch(r"(?:(\d{1,4})-)?(\d{1,9}(?::\d{1,9}){0,2})", walltime)):
-        return None
-    fields = [int(field) for field in found[2].split(":")]
-    units = (3600, 60, 1) if found[1] or len(fields) == 3 else system.time_units[len(fields) - 1]
-    return int(found[1] or 0) * 86400 + sum(map(math.prod, zip(fields, units, strict=False)))
 
 
 def _is_enough_memory(text: str) -> bool:

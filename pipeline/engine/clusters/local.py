@@ -9,7 +9,15 @@ from distributed import Client, Nanny, Scheduler, SpecCluster, Worker
 from distributed.comm import inproc
 from distributed.core import Status
 
-from pipeline.engine.clusters.common import LOOPBACK, NO_DASHBOARD, SILENT, Cluster, own_settings
+from pipeline.engine.clusters.common import (
+    KEPT,
+    LOOPBACK,
+    NO_DASHBOARD,
+    SILENT,
+    Cluster,
+    make_room_for,
+    own_settings,
+)
 from pipeline.errors import InputError, RunError
 
 
@@ -29,7 +37,13 @@ def threads(count: int | None = None) -> Iterator[Cluster]:
 
 def processes(count: int | None = None) -> AbstractContextManager[Cluster]:
     """Workers with a thread each, which are restarted if they die."""
-    return _local_cluster(Nanny, count or CPU_COUNT, 1, protocol="tcp://", host=LOOPBACK)
+    fitting = make_room_for(count or CPU_COUNT)
+    if fitting < (count or 1):
+        raise InputError(
+            f"the limit on open files (ulimit -Hn) allows {fitting} worker processes. "
+            "Give fewer --workers, or use --cluster local."
+        )
+    return _local_cluster(Nanny, fitting, 1, protocol="tcp://", host=LOOPBACK)
 
 
 @contextmanager
@@ -47,11 +61,9 @@ def _local_cluster(kind: type, workers: int, threads: int, **network: str) -> It
         yield Cluster(client, partial(_check_alive, list(cluster.workers.values())))
 
 
-def _check_alive(workers: list[Worker | Nanny]) -> str:
+def _check_alive(workers: list[Worker | Nanny], tiles_done: int) -> str:
     if all(worker.status in (Status.closed, Status.failed) for worker in workers):
-        raise RunError(
-            "every worker has ended. Finished tiles are kept; the same command goes on from there."
-        )
+        raise RunError(f"every worker has ended. {KEPT}")
     return ""
 
 

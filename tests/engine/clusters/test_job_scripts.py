@@ -11,7 +11,8 @@ import dask.config
 import dask_jobqueue  # noqa: F401 (it loads its defaults, which must come before ours)
 import pytest
 
-from pipeline.engine.clusters.job_script import SYSTEMS, Request, seconds_of
+from pipeline.engine.clusters.job_script import Request
+from pipeline.engine.clusters.systems import SYSTEMS, seconds_of
 from pipeline.errors import InputError
 
 FLAGS = {"queue": "long", "account": "maths-7", "cores": 8, "memory": "16GiB", "interface": "ib0"}
