@@ -9,6 +9,7 @@ from typing import Any
 import xarray as xr
 
 from pipeline.errors import InputError
+from pipeline.files import rename
 from pipeline.store.chunks import array_document, chunk_key, encode
 from pipeline.store.folders import LocalFolder
 from pipeline.store.manifest import Manifest
@@ -33,7 +34,9 @@ def write_difference(
     )
 
     path.parent.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(prefix=".diff-", dir=path.parent) as scratch:
+    with TemporaryDirectory(
+        prefix=".diff-", dir=path.parent, ignore_cleanup_errors=True
+    ) as scratch:
         draft = LocalFolder(str(Path(scratch, "new")))
         write_store(draft, manifest, {name: compared[name].values for name in like.axes})
 
@@ -44,8 +47,8 @@ def write_difference(
         blocks = values.data
         blocks.map_blocks(write_tile, chunks=(1,) * blocks.ndim, meta=blocks._meta).compute()
         if path.exists():
-            path.rename(Path(scratch, "old"))
-        Path(draft.address).rename(path)
+            rename(path, Path(scratch, "old"))
+        rename(Path(draft.address), path)
 
 
 def _is_difference(path: Path) -> bool:

@@ -16,6 +16,7 @@ import xarray as xr
 from pipeline import codes
 from pipeline.analysis.slabs import slabs
 from pipeline.errors import InputError, require_extra
+from pipeline.files import rename
 from pipeline.studies.provenance import provenance_of
 
 # The most that one variable of a version 5 MAT-file can hold, less room for its header.
@@ -33,7 +34,7 @@ def export(dataset: xr.Dataset, path: Path) -> list[Path]:
     fixed = provenance_of(dataset.attrs)["fixed"]
     with _draft_folder(path) as folder:
         write(dataset.assign_coords(fixed), folder / path.name)
-        return [draft.replace(path.with_name(draft.name)) for draft in sorted(folder.iterdir())]
+        return [rename(draft, path.with_name(draft.name)) for draft in sorted(folder.iterdir())]
 
 
 @contextmanager
@@ -42,7 +43,9 @@ def _draft_folder(path: Path) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
     except (FileExistsError, NotADirectoryError):
         raise InputError(f"a file is in the way of the folder {path.parent}.") from None
-    with TemporaryDirectory(prefix=".export-", dir=path.parent) as folder:
+    with TemporaryDirectory(
+        prefix=".export-", dir=path.parent, ignore_cleanup_errors=True
+    ) as folder:
         yield Path(folder)
 
 

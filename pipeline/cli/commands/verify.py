@@ -8,6 +8,7 @@ import json
 from pathlib import Path
 
 from pipeline.errors import InputError, RunError
+from pipeline.files import user_path
 
 MAX_CERTIFICATE_BYTES = 64 * 2**20
 
@@ -19,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    path = Path(arguments.path)
+    path = user_path(arguments.path)
     if path.is_file() or (path.suffix.casefold() == ".json" and not path.is_dir()):
         _verify_certificate(path)
     else:

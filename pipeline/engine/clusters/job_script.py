@@ -79,8 +79,9 @@ class Request:
 
     def _wanted(self, flag: str, key: str) -> Any:
         """The system heeds its own variable before a directive, so the script says the same."""
-        variable = os.environ.get(self.system.rivals.get(flag, ("",))[0])
-        return getattr(self, flag) or variable or as_typed(self.kind, key)
+        variables = (os.environ.get(name, "") for name in self.system.rivals.get(flag, ()))
+        inherited = next(filter(_PLAIN_WORD.fullmatch, variables), None)
+        return getattr(self, flag) or inherited or as_typed(self.kind, key)
 
     def _walltime(self) -> str:
         given = self._wanted("walltime", "walltime")

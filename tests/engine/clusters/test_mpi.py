@@ -6,6 +6,7 @@ namespace that has only loopback.
 
 import shutil
 import subprocess
+import sys
 
 import pytest
 from sweep_kit import chunks_of, files_of, in_namespace, listening, require, wait_until
@@ -46,3 +47,25 @@ def test_a_sweep_under_mpirun_equals_the_local_one(start, mpirun, store, gate, u
 )
 def test_bad_input_on_any_rank_ends_them_all(start, mpirun, ranks, flags, named):
     assert named in start(*ON_MPI, *flags, launcher=mpirun(ranks)).ends(2)
+
+
+CUT_OFF = """
+import asyncio, os, sys
+import distributed.worker
+from pipeline.cli.main import main
+from pipeline.engine.clusters import mpi
+
+async def no_route(*arguments, **options):
+    await asyncio.sleep(0.1)
+    raise OSError("no route to host")
+
+if os.environ["OMPI_COMM_WORLD_RANK"] == "2":
+    distributed.worker.connect, mpi.JOIN_SECONDS = no_route, 1
+sys.exit(main(sys.argv[sys.argv.index("run"):]))
+"""
+
+
+def test_a_worker_that_cannot_reach_the_scheduler_ends_them_all(start, mpirun):
+    said = start(*ON_MPI, launcher=[*mpirun(3), sys.executable, "-c", CUT_OFF]).ends(1)
+    assert "cannot reach the scheduler" in said
+    assert "--interface" in said

@@ -166,3 +166,21 @@ def test_jobs_that_cannot_start_end_the_run_with_their_log(start, configure):
 
 def test_a_refused_job_is_bad_input(start):
     assert "invalid partition" in start(*ON_SLURM, "--queue", "absent").ends(2)
+
+
+def test_a_tile_that_outlasts_every_job_ends_the_run(start, store, gate, configure):
+    brief = ["--lifetime", "3s", "--lifetime-stagger", "0s", "--no-nanny"]
+    configure({"worker-extra-args": brief})
+    gate.allow(0)
+    run = start(*ON_SLURM)
+
+    def has_retired(number):
+        logs = store.parent.glob(f"logs/*job{number}.log")
+        return any("Stopping worker" in log.read_text() for log in logs)
+
+    for number in (1, 2, 3):
+        wait_until(lambda n=number: has_retired(n), "the worker retires", run)
+        # As at the walltime: the worker would wait half a minute for its tile.
+        ask("scancel", *jobs("R"))
+    assert "smaller --tile" in run.ends(1)
+    assert not jobs("PD,R")
