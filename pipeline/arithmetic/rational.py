@@ -12,7 +12,7 @@ from flint import arb, ctx, fmpq
 LIMIT = 4096
 
 # python-flint has one working precision for all threads.
-precision_lock = threading.Lock()
+precision_lock = threading.RLock()
 
 
 def _by_sign(operation: Callable[[float, float], Any]) -> Callable[[float, Any], Any]:

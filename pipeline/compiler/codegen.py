@@ -14,6 +14,8 @@ import numpy as np
 from numba import njit
 from numba.extending import overload
 
+from pipeline.arithmetic.portable.functions import uses_library
+from pipeline.compiler.recipes import IN_KERNELS
 from pipeline.maps.expression import (
     ELEMENTARY,
     Call,
@@ -22,6 +24,7 @@ from pipeline.maps.expression import (
     Name,
     Number,
     X,
+    call,
     children,
     is_truth,
     varies,
@@ -32,6 +35,7 @@ from pipeline.maps.numeric import as_product
 from pipeline.maps.python_function import is_library, rebuilt
 
 Jitted = Callable[..., Any]
+Writer = Callable[[Family], Callable[..., Any]]
 
 # Start a counter with `runtime(0)`: for a bare 0, numba compiles what takes the counter twice.
 runtime: Callable[[int], Any] = np.int64
@@ -73,8 +77,11 @@ def bare(function: Callable[..., Any]) -> Jitted:
     return njit(_nrt=False, no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
-def per_family(write: Callable[[Family], Callable[..., Any]]) -> Jitted:
-    """Make a kernel function whose body `write` supplies for the family of its first argument."""
+def per_family(write: Writer, in_python: Writer | None = None) -> Jitted:
+    """Make a kernel function whose body `write` supplies for the family of its first argument.
+
+    If that body can only be compiled, `in_python` supplies one with the same results.
+    """
 
     def in_kernels_only(*arguments: Any) -> Any:
         raise TypeError(f"{write.__name__} exists only inside kernels")
@@ -85,8 +92,19 @@ def per_family(write: Callable[[Family], Callable[..., Any]]) -> Jitted:
         body.__qualname__ = f"{write.__module__}.{write.__name__}"
         return body
 
-    cast(Any, in_kernels_only).write_body = write
+    cast(Any, in_kernels_only).write_body = in_python or write
     return in_kernels_only
+
+
+def elementary(op: str) -> Jitted:
+    """f(m, x), for a kernel's own use: a function such as "log", as the map's formulas have it."""
+
+    def write(family: Family) -> Jitted:
+        code = Code.on_map(family)
+        return code.returning(code.value(call(op, X)))
+
+    write.__name__ = op
+    return per_family(write)
 
 
 def fields(family: Family) -> dict[str, Expr]:
@@ -104,17 +122,19 @@ def fields(family: Family) -> dict[str, Expr]:
     return named | {f"k{place}": expr for place, expr in enumerate(distinct)}
 
 
-_map_classes: dict[str, Any] = {}
+_map_classes: dict[tuple[str, bool], Any] = {}
 
 
 def map_class(family: Family) -> Any:
-    if family.fingerprint not in _map_classes:
+    """A family has one with the portable functions, and another with the maths library's."""
+    key = family.fingerprint, uses_library()
+    if key not in _map_classes:
         # The name keeps the symbols of different families' cached kernels apart.
-        name = f"Map_{family.fingerprint[:24]}"
+        name = f"{'Library' * uses_library()}Map_{family.fingerprint[:24]}"
         made = cast(Any, namedtuple(name, list(fields(family))))
         made.family = family
-        _map_classes.setdefault(family.fingerprint, made)
-    return _map_classes[family.fingerprint]
+        _map_classes.setdefault(key, made)
+    return _map_classes[key]
 
 
 class Code:
@@ -160,6 +180,10 @@ class Code:
                 return f"np.float64({name}({', '.join(map(self.value, args))}))"
             case Call("^", (base, power)) if (exponent := whole_exponent(power)) is not None:
                 return self.value(as_product(base, exponent))
+            case Call(op, args) if op in IN_KERNELS and not uses_library():
+                name = f"portable_{op.replace('^', 'power')}"
+                self.scope[name] = IN_KERNELS[op]
+                return f"{name}({', '.join(map(self.value, args))})"
         assert isinstance(expr, Call), f"{expr} has no value here"
         return _TEMPLATES[expr.op].format(*map(self.value, expr.args))
 

@@ -15,6 +15,7 @@ import numba
 import numpy as np
 from llvmlite import binding
 
+from pipeline.arithmetic.portable.functions import uses_library
 from pipeline.compiler.cache import compile_through_cache, is_cached
 from pipeline.compiler.codegen import Jitted, map_class
 from pipeline.compiler.uncompiled import run_uncompiled
@@ -52,7 +53,7 @@ def run_kernel(
     machine code, without the GIL. `in_python` stands in for a kernel that is tuned for many maps.
     """
     signature = (numba.typeof(arguments),)
-    key = (kernel, family.fingerprint, signature)
+    key = (kernel, map_class(family), signature)
     if (route := os.environ.get(ROUTE)) == "python":
         return run_uncompiled(in_python or kernel, (_blank_map(family), *arguments))
     if key not in _compiled and route != "compiled" and is_small(*arguments):
@@ -118,7 +119,7 @@ def _cache_name(kernel: Jitted, family: Family, signature: tuple[Any, ...]) -> s
     sources = imports_digest(kernel.__module__, __name__)
     facts = (
         (kernel.__module__, kernel.__name__, sources, str(signature)),
-        (family.fingerprint, str(PACKAGE), sys.version, numba.__version__),
+        (family.fingerprint, uses_library(), str(PACKAGE), sys.version, numba.__version__),
         (binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()),
         (numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.config.BOUNDSCHECK),
     )

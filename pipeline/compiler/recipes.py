@@ -1,7 +1,4 @@
-"""Write the recipes of `arithmetic.portable` as LLVM instructions, on a double or on a vector.
-
-Importing this lets kernels call the functions of `OF_FLOATS`.
-"""
+"""Write the recipes of `arithmetic.portable` as LLVM instructions, on a double or on a vector."""
 
 from collections.abc import Callable
 from functools import partial
@@ -16,7 +13,7 @@ from pipeline.arithmetic.portable.functions import OF_FLOATS, RECIPES
 from pipeline.arithmetic.portable.recipe import Table
 from pipeline.compiler.scalars import MEANINGS
 
-_DOUBLE, _TRUTH, _I32, _I64 = ir.DoubleType(), ir.IntType(1), ir.IntType(32), ir.IntType(64)
+_DOUBLE, _I32, _I64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
 
 
 def _operator(on_doubles: str, on_integers: str, swapped: bool = False) -> Callable[..., Any]:
@@ -147,19 +144,20 @@ def call_on_doubles(builder: Any, name: str, arguments: list[Any]) -> Any:
 
 def call_on_vectors(builder: Any, name: str, arguments: list[Any]) -> Any:
     width, recipe = arguments[0].type.count, RECIPES[name]
-    writer, all_lanes = _Writer(builder, width), ir.IntType(width)
+    writer = _Writer(builder, width)
     values = [_Value(writer, each) for each in arguments]
+    usual_lanes = builder.bitcast(recipe.is_usual(*values).value, ir.IntType(width))
     # A recipe masks each place in a table, so any lane may take the usual way first.
     result = cgutils.alloca_once_value(builder, recipe.usual(writer, *values).value)
-    is_usual = builder.bitcast(recipe.is_usual(*values).value, all_lanes)
     with (
-        builder.if_then(builder.icmp_signed("!=", is_usual, all_lanes(-1)), likely=False),
-        cgutils.for_range(builder, all_lanes(width), intp=all_lanes) as lane,
-        builder.if_then(builder.not_(builder.trunc(builder.lshr(is_usual, lane.index), _TRUTH))),
+        builder.if_then(builder.icmp_signed("!=", usual_lanes, usual_lanes.type(-1)), likely=False),
+        cgutils.for_range(builder, _I64(width)) as lane,
     ):
         own = [builder.extract_element(each, lane.index) for each in arguments]
-        redone = call_on_doubles(builder, name, own)
-        builder.store(builder.insert_element(builder.load(result), redone, lane.index), result)
+        is_done = recipe.is_usual(*(_Value(_Writer(builder, None), each) for each in own))
+        with builder.if_then(builder.not_(is_done.value)):
+            redone = call_on_doubles(builder, name, own)
+            builder.store(builder.insert_element(builder.load(result), redone, lane.index), result)
     return builder.load(result)
 
 
@@ -169,7 +167,9 @@ def _lower(name: str, context: Any, builder: Any, signature: Any, values: Any) -
     return call_on_doubles(builder, name, doubles)
 
 
-for _name, _function in OF_FLOATS.items():
+# By name, the functions of floats that a kernel may call.
+IN_KERNELS = OF_FLOATS
+for _name, _function in IN_KERNELS.items():
     type_callable(_function)(lambda context: lambda x, y=None, z=None: types.float64)
     lower_builtin(_function, types.VarArg(types.Number))(partial(_lower, _name))
     MEANINGS[_function] = _function

@@ -6,8 +6,9 @@ Every operation here rounds exactly as its scalar twin in `codegen` does.
 from typing import Any
 
 from llvmlite import ir
-from numba.core.cgutils import get_or_insert_function
 
+from pipeline.arithmetic.portable.functions import RECIPES, uses_library
+from pipeline.compiler.recipes import call_intrinsic, call_on_vectors
 from pipeline.maps.expression import (
     COMPARISONS,
     Call,
@@ -38,10 +39,11 @@ def has_vector_form(expr: Expr) -> bool:
     if not varies(expr):
         return True
     match expr:
-        case Call("^", (base, power)):
-            return whole_exponent(power) is not None and has_vector_form(base)
+        case Call("^", (base, power)) if whole_exponent(power) is not None:
+            return has_vector_form(base)
         case Call(op, _):
             is_known = op in (*_INSTRUCTIONS, *_INTRINSICS, *COMPARISONS, *_CHOICES)
+            is_known |= op in RECIPES and not uses_library()
             return is_known and all(map(has_vector_form, children(expr)))
     return not children(expr)
 
@@ -81,7 +83,7 @@ class VectorCode:
             is_first = builder.or_(builder.fcmp_ordered(_CHOICES[expr.op], *args), is_nan)
             return builder.select(is_first, *args)
         if expr.op in _INTRINSICS:
-            name = f"llvm.{_INTRINSICS[expr.op]}.v{self.doubles.count}f64"
-            kind = ir.FunctionType(self.doubles, [self.doubles])
-            return builder.call(get_or_insert_function(builder.module, kind, name), args)
+            return call_intrinsic(builder, _INTRINSICS[expr.op], *args)
+        if expr.op in RECIPES:
+            return call_on_vectors(builder, expr.op, args)
         return getattr(builder, _INSTRUCTIONS[expr.op])(*args)

@@ -3,6 +3,7 @@
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from copy import copy
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, ClassVar
@@ -10,6 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from pipeline import codes
+from pipeline.arithmetic.portable.functions import library_functions
 from pipeline.errors import InputError, is_number
 from pipeline.hints import Array, Floats
 from pipeline.kernels.common import screen
@@ -17,6 +19,8 @@ from pipeline.maps.admissibility import failed_condition
 from pipeline.maps.family import Family
 
 MAX_SEED = 2**63 - 1
+# Revision 1 of these takes powers and elementary functions from the system's maths library.
+_FIRST_TESTS = ("transitivity", "leo", "proof", "rotation", "entropy", "lyapunov", "zero_one")
 
 Examined = tuple[Sequence[float], str]
 
@@ -173,6 +177,10 @@ def at_revision(test: Test, revision: object) -> Test:
     return earlier
 
 
+def arithmetic_of(test: Test) -> AbstractContextManager[None]:
+    return library_functions(test._revision == 1 and test.name in _FIRST_TESTS)
+
+
 def attributes_of(test: Test, variable: Variable) -> dict[str, Any]:
     flags = codes.flag_attributes(codes.VERDICTS) if variable.verdict else {}
     flags |= {"discrete": 1} if variable.discrete else {}
@@ -190,7 +198,8 @@ def check_applies(test: Test, family: Family) -> None:
 
 def run_test(test: Test, family: Family, points: Floats) -> dict[str, Array]:
     """The value of each of the test's variables at each row of `points`."""
-    results = test._run(family, np.ascontiguousarray(points, float))
+    with arithmetic_of(test):
+        results = test._run(family, np.ascontiguousarray(points, float))
     return {each.name: result for each, result in zip(test._variables, results, strict=True)}
 
 
@@ -198,9 +207,10 @@ def examine(
     test: Test, family: Family, values: Mapping[str, float]
 ) -> tuple[dict[str, float], str]:
     """The value of each of the test's variables at one point, and the reason."""
-    results, reason = test._examine(family, values)
+    with arithmetic_of(test):
+        results, reason = test._examine(family, values)
     return dict(zip((each.name for each in test._variables), results, strict=True)), reason
 
 
 def explain(test: Test, family: Family, values: Mapping[str, float]) -> str:
-    return test._examine(family, values)[1]
+    return examine(test, family, values)[1]

@@ -3,7 +3,7 @@
 For a frequency c, the walk p(n) is the sum of x(j) exp(ijc) over j < n, with x centred. K is the
 correlation of its mean square displacement with the lag: near 1 if it diffuses, near 0 if it stays
 bounded. Summed directly, the displacements take time quadratic in the orbit's length for each c.
-Here they all come from one autocovariance, which an FFT gives.
+Here they all come from one autocovariance.
 """
 
 import math
@@ -12,17 +12,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.compiler.codegen import jit
+from pipeline.compiler.codegen import bare, jit
 from pipeline.compiler.entry import run_kernel
 from pipeline.hints import Floats, MapTuple
 from pipeline.kernels.common.branches import map_at, slack
 from pipeline.kernels.common.orbit import BROKEN_ORBIT, fill_orbits
 from pipeline.kernels.record import NumericalTest, Variable, seed_setting, setting
+from pipeline.maps.expression import X, call
 from pipeline.maps.family import Family
+from pipeline.maps.numeric import value_of
 
 # The FFT runs rows in vector lanes. With full batches only, every row takes the same path.
 _LANES = 16
 _TERMS_A_BATCH = 2**18
+# Summed directly, an autocovariance has the same bits on every CPU. Longer orbits need the FFT.
+_LONGEST_SUMMED = 10_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +36,7 @@ class ZeroOne(NumericalTest):
     name = "zero_one"
     _variables = (Variable("zero_one", "0-1 test statistic K"),)
     _needs_lorenz = False
+    _revision = 2
 
     iterations: int = setting(2000, least=100, most=200_000)
     frequencies: int = setting(64, most=256)
@@ -41,9 +46,8 @@ class ZeroOne(NumericalTest):
     def _compute(self, family: Family, points: Floats) -> tuple[Floats]:
         lags = self.iterations // 10
         angles = np.outer(np.arange(lags), spread_frequencies(self.frequencies))
-        waves = (np.cos(angles), np.sin(angles))
-        # Padding keeps the circular autocovariance from wrapping round.
-        size = min(k << math.ceil(math.log2((self.iterations + lags) / k)) for k in (1, 3, 5, 9))
+        waves = [value_of(call(wave, X), {"x": angles}) for wave in ("cos", "sin")]
+        is_summed = self._revision > 1 and self.iterations <= _LONGEST_SUMMED
         rows = _LANES * math.ceil(_TERMS_A_BATCH / self.iterations / _LANES)
         orbits, medians = np.zeros((rows, self.iterations)), np.empty(len(points))
         for first in range(0, len(points), rows):
@@ -52,10 +56,10 @@ class ZeroOne(NumericalTest):
                 family, batch, orbits, transient=self.transient, seed=self.seed, shaken=True
             )
             orbits -= orbits.mean(axis=1, keepdims=True)
-            spectra = np.fft.rfft(orbits, size)
-            products = np.fft.irfft(spectra.real**2 + spectra.imag**2, size)
+            products = np.zeros((rows, lags)) if is_summed else _by_transform(orbits, lags)
             correlations = np.empty((len(batch), self.frequencies))
-            run_kernel(zero_one_kernel, family, batch, orbits, products, *waves, correlations)
+            arrays = (orbits, products, *waves, correlations)
+            run_kernel(zero_one_kernel, family, batch, is_summed, *arrays)
             medians[first : first + rows] = np.median(correlations, axis=1)
         return (medians,)
 
@@ -71,19 +75,29 @@ def spread_frequencies(count: int) -> Floats:
     return np.pi / 5 * (1 + 3 * (np.arange(count) + math.sqrt(2) - 1) / count)
 
 
+def _by_transform(orbits: Floats, lags: int) -> Floats:
+    # Padding keeps the circular autocovariance from wrapping round.
+    size = min(k << math.ceil(math.log2((orbits.shape[1] + lags) / k)) for k in (1, 3, 5, 9))
+    spectra = np.fft.rfft(orbits, size)
+    return np.fft.irfft(spectra.real**2 + spectra.imag**2, size)
+
+
 @jit
 def zero_one_kernel(
     family: MapTuple,
     points: Floats,
+    is_summed: bool,
     orbits: Floats,
     products: Floats,
     cosines: Floats,
     sines: Floats,
     correlations: Floats,
 ) -> None:
-    """`products[i, k]` is the sum of x(j) x(j + k) along orbit i."""
+    """`products[i, k]` is the sum of x(j) x(j + k) along orbit i, or 0 if it `is_summed` here."""
     for i in range(len(points)):
         x, unrest = orbits[i], 0.0
+        if is_summed:
+            _add_products(x, products[i])
         for j in range(len(x) // 2, len(x)):
             unrest = max(unrest, abs(x[j] - x[-1]))
         _correlate(x, products[i], cosines, sines, correlations[i])
@@ -91,6 +105,20 @@ def zero_one_kernel(
         if unrest <= slack(map_at(family, points[i])) and not np.isnan(x[0]):
             for c in range(correlations.shape[1]):
                 correlations[i, c] = 0.0
+
+
+@bare
+def _add_products(x: Floats, products: Floats) -> None:
+    """Four terms a pass, while all their partners are in the orbit."""
+    whole = (len(x) - len(products)) // 4 * 4
+    for j in range(0, whole, 4):
+        a, b, c, d, later = x[j], x[j + 1], x[j + 2], x[j + 3], x[j:]
+        for k in range(len(products)):
+            products[k] += (a * later[k] + b * later[k + 1]) + (c * later[k + 2] + d * later[k + 3])
+    for j in range(whole, len(x)):
+        a, later = x[j], x[j:]
+        for k in range(min(len(products), len(later))):
+            products[k] += a * later[k]
 
 
 @jit

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pipeline.arithmetic.portable.functions import RECIPES, apply, uses_library
 from pipeline.maps.expression import (
     ELEMENTARY,
     Call,
@@ -71,6 +72,8 @@ def value_of(expr: Expr, values: Mapping[str, ArrayLike]) -> Any:
                 return np.vectorize(_total(function.frozen), otypes=[float])(*map(shared, args))
             case Call("^", (base, power)) if (exponent := whole_exponent(power)) is not None:
                 return shared(as_product(base, exponent))
+            case Call(op, args) if op in RECIPES and not uses_library():
+                return apply(op, *map(shared, args))
         return _OPERATIONS[node.op](*map(shared, node.args))
 
     with np.errstate(all="ignore"):

@@ -150,7 +150,7 @@ def _lowered_power(o: Operations, power: Value, x: Value, y: Value) -> Value:
 
 def _expm1(o: Operations, x: Value) -> Value:
     head, tail, scale = _two_to(o, *_times(o, x, _LOG2E_HEAD, _LOG2E_TAIL), _BIAS)
-    series = x + x * x * polynomial(x, _EXPM1)
+    series = times_sign(o, abs(x + x * x * polynomial(x, _EXPM1)), x)
     return o.where(abs(x) < 2.0**-4, series, (head * scale - 1.0) + tail * scale)
 
 
@@ -181,7 +181,9 @@ def _is_moderate(x: Value) -> Value:
 RECIPES = {
     "exp": Recipe(_is_moderate, _exp, _exp_of_any),
     "expm1": Recipe(_is_moderate, _expm1, lambda o, x: _exp_of_any(o, x) - 1.0),
-    "log": Recipe(lambda x: (x > 1e-300) & (x < 1e300), lambda o, x: _log(*_near(o, x)), _log_of_any),
+    "log": Recipe(
+        lambda x: (x > 1e-300) & (x < 1e300), lambda o, x: _log(*_near(o, x)), _log_of_any
+    ),
     "^": Recipe(_is_usual_power, _power, _power_of_any),
     # Of (x^y, x, y): x^(y − 1), which the slope of a power needs.
     "lowered_power": Recipe(

@@ -6,23 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.compiler.codegen import bare, jit
 from pipeline.compiler.entry import run_kernel
-from pipeline.hints import Array, Floats, MapTuple
-from pipeline.kernels.common.branches import map_at, stays_inside, unclamped_step
-from pipeline.kernels.common.orbit import BROKEN_ORBIT, random_start, shake
-from pipeline.kernels.common.random import key_of
-from pipeline.kernels.lyapunov.slope import steepness
+from pipeline.hints import Array, Floats
+from pipeline.kernels.common.orbit import BROKEN_ORBIT
+from pipeline.kernels.lyapunov.sums import ORBITS, lyapunov_kernel
 from pipeline.kernels.record import NumericalTest, Variable, seed_setting, setting
 from pipeline.maps.family import Family
 
-ORBITS = 16
 UNSETTLED = "the average has not settled"
-# Rows of the lanes' floats.
-_X, _PRODUCT, _STRAYS = 0, ORBITS, 2 * ORBITS
-# A logarithm costs many steps, so slopes are multiplied until the product is huge or tiny.
-_STEPS_BETWEEN_LOOKS = 8
-_HUGE = 1e60
 # Orbits whose mean has not settled are run again this many times as long, up to this length.
 _LENGTHENING, _LONGEST = 8, 100_000
 
@@ -90,41 +81,3 @@ def _wanders(sums: Floats, early: int, steps: int) -> Array:
     differences = sums[:, 0] - sums[:, 1] * (early / (steps - early))
     spread = np.sqrt((differences**2).mean(axis=1))
     return spread > np.maximum(0.1 * abs(sums.sum(axis=1)).mean(axis=1), 0.4 * steps ** (1 / 3))
-
-
-@jit
-def lyapunov_kernel(
-    family: MapTuple, points: Floats, settings: tuple[int, int, int, int], sums: Floats
-) -> None:
-    """For each point, the sums of log |f'| over the early and the late part of each orbit."""
-    transient, early, late, seed = settings
-    lanes = np.empty(3 * ORBITS)
-    for i in range(len(points)):
-        m, key = map_at(family, points[i]), key_of(seed, points[i])
-        for lane in range(ORBITS):
-            lanes[_X + lane], lanes[_STRAYS + lane] = random_start(m, key, lane), 0.0
-        _sum_logs(m, lanes, transient, sums[i, 0])
-        _sum_logs(m, lanes, early, sums[i, 0])
-        _sum_logs(m, lanes, late, sums[i, 1])
-        for lane in range(ORBITS):
-            if lanes[_STRAYS + lane]:
-                sums[i, 1, lane] = np.nan
-
-
-@bare
-def _sum_logs(m: MapTuple, lanes: Floats, steps: int, logs: Floats) -> None:
-    """The orbits run side by side, in vector lanes."""
-    for lane in range(ORBITS):
-        lanes[_PRODUCT + lane], logs[lane] = 1.0, 0.0
-    for left_to_go in range(steps, 0, -_STEPS_BETWEEN_LOOKS):
-        for _ in range(min(left_to_go, _STEPS_BETWEEN_LOOKS)):
-            for lane in range(ORBITS):
-                x = lanes[_X + lane]
-                y = unclamped_step(m, x)
-                lanes[_PRODUCT + lane] *= steepness(m, x)
-                lanes[_STRAYS + lane] += 0.0 if stays_inside(m, y) else 1.0
-                lanes[_X + lane] = shake(m, y, 1.0)
-        for lane in range(ORBITS):
-            product = lanes[_PRODUCT + lane]
-            if left_to_go <= _STEPS_BETWEEN_LOOKS or not 1 / _HUGE < product < _HUGE:
-                lanes[_PRODUCT + lane], logs[lane] = 1.0, logs[lane] + np.log(product)

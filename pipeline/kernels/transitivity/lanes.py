@@ -15,6 +15,7 @@ from pipeline.kernels.common.branches import map_at
 from pipeline.kernels.common.orbit import random_start
 from pipeline.kernels.common.random import key_of
 from pipeline.kernels.transitivity.stepping import (
+    EARLIER_ROW,
     FIELD_ROWS,
     LANES,
     SCALE_ROW,
@@ -34,7 +35,7 @@ BLOCK = 256
 AT_AN_END = 3
 
 # Columns of the lanes' state. The term is the place of x in its series, counted from 1.
-_POINT, _TRIALS_LEFT, _TERM, _FIRST_UNSEEN, _TRAP_SIZE = range(5)
+_POINT, _TRIALS_LEFT, _TERM, _FIRST_UNSEEN, _TRAP_SIZE, _NEXT_NOTE = range(6)
 _RUNNING = -1
 
 
@@ -55,7 +56,7 @@ def lanes_kernel(family: MapTuple, points: Floats, settings: Settings, verdicts:
     bins = settings[3]
     lanes = Lanes(
         np.zeros(FIELD_ROWS + len(family) * LANES),
-        np.zeros((LANES, 5), np.int64),
+        np.zeros((LANES, 6), np.int64),
         np.zeros(LANES * (bins + 1) + 1, np.uint8),
         np.zeros(SLOTS, np.uint32),
         np.zeros((LANES, TRAP_SIZE)),
@@ -117,7 +118,7 @@ def _outcome(settings: Settings, lanes: Lanes, lane: int) -> int:
     if own[_TERM] == transient:
         for place in range(bins):
             seen[place] = 0
-        own[_FIRST_UNSEEN] = 0
+        own[_FIRST_UNSEEN], own[_NEXT_NOTE], lanes.floats[EARLIER_ROW + lane] = 0, 0, np.nan
     is_counting = own[_TERM] >= transient
     if is_counting:
         place = own[_FIRST_UNSEEN]
@@ -126,6 +127,11 @@ def _outcome(settings: Settings, lanes: Lanes, lane: int) -> int:
         own[_FIRST_UNSEEN] = place
         if place == bins:
             return YES
+        # Back at an earlier x, the orbit has nothing left to visit (Brent's way to find a cycle).
+        if x == lanes.floats[EARLIER_ROW + lane]:
+            return NO
+        if own[_TERM] >= own[_NEXT_NOTE]:
+            own[_NEXT_NOTE], lanes.floats[EARLIER_ROW + lane] = 2 * own[_TERM], x
     if own[_TERM] > iterations:
         return NO
     if own[_TRAP_SIZE] and in_trap(lanes.traps[lane], own[_TRAP_SIZE], x):

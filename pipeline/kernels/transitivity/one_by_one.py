@@ -36,6 +36,7 @@ def one_by_one_kernel(
         verdict = NO
         for trial in range(trials):
             x, missing, term = random_start(m, key, trial), bins, 1
+            earlier, next_note = np.nan, 0
             while verdict == NO and term <= iterations:
                 if not m.lower < x < m.upper:
                     verdict = NO if stays_inside(m, x) else UNDECIDED
@@ -45,6 +46,10 @@ def one_by_one_kernel(
                     missing -= last_trial_seen[place] != trial
                     last_trial_seen[place] = trial
                     verdict = NO if missing else YES
+                    if x == earlier:
+                        break
+                    if term >= next_note:
+                        earlier, next_note = x, 2 * term
                 if trap is not None:  # noqa: SIM102 (numba drops this branch only if it is alone)
                     if term % BLOCK == 0 and in_trap(trap, trap_size, x):  # noqa: SIM102
                         if ((reachable == 0) & (last_trial_seen != trial)).any():

@@ -23,6 +23,7 @@ class Transitivity(NumericalTest):
     name = "transitivity"
     _variables = (Variable("transitivity", "numerical transitivity", verdict=True),)
     _needs_lorenz = False
+    _revision = 2
 
     iterations: int = setting(50_000, most=10**12)
     trials: int = setting(5, most=10**6)

@@ -13,6 +13,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from pipeline.compiler.codegen import Code, Jitted, bare, fields, inline, map_class, per_family
+from pipeline.compiler.sharing import has_costly_calls, sharing_calls
 from pipeline.compiler.vectors import VectorCode, has_vector_form
 from pipeline.hints import Array, Floats, MapTuple
 from pipeline.kernels.common.branches import unclamped_step
@@ -22,7 +23,7 @@ from pipeline.maps.family import Family, whole_map
 LANES, WIDTH, LAG = 16, 4, 4
 SLOTS = LAG * LANES
 # Rows of the lanes' floats; the fields of the maps follow.
-X_ROW, SCALE_ROW, FIELD_ROWS = 0, LANES, 2 * LANES
+X_ROW, SCALE_ROW, EARLIER_ROW, FIELD_ROWS = range(0, 4 * LANES, LANES)
 
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 
@@ -76,7 +77,7 @@ def _steps_of_python(
 def _steps_of_library(
     family: MapTuple, floats: Floats, steps: int, bins: int, slots: Array, seen: Array
 ) -> None:
-    """Not vectorised: that would call `exp` or `pow` for both branches in every lane."""
+    """Not vectorised: that would call the maths library for both branches in every lane."""
     for turn in range(steps):
         for lane in range(LANES):
             own = np.uint64(turn % LAG * LANES + lane)
@@ -105,16 +106,16 @@ def _steps_in_vectors(
             context.make_array(signature.args[i])(context, builder, values[i]).data
             for i in (1, 4, 5)
         )
-        groups = [
-            _Group(builder, family.instance_class.family, rows, first, values[3])
-            for first in range(0, LANES, WIDTH)
-        ]
+        maps = family.instance_class.family
+        # A function is a long chain. Written for all lanes at once, its copies overlap in time.
+        width = LANES if has_costly_calls(maps.left, maps.right) else WIDTH
+        groups = [_Group(builder, maps, rows, n, width, values[3]) for n in range(0, LANES, width)]
         with cgutils.for_range(builder, values[2]) as turn:
             start = builder.mul(builder.urem(turn.index, _I64(LAG)), _I64(LANES))
             for group in groups:
                 own = builder.gep(ring, [builder.add(start, _I64(group.first))])
-                _mark(builder, own, marks)
-                builder.store(group.step(), _as(builder, own, ir.VectorType(_I32, WIDTH)), align=4)
+                _mark(builder, own, width, marks)
+                builder.store(group.step(), _as(builder, own, ir.VectorType(_I32, width)), align=4)
         for group in groups:
             builder.store(builder.load(group.x), group.row(X_ROW), align=8)
 
@@ -122,40 +123,42 @@ def _steps_in_vectors(
 
 
 class _Group:
-    """Writes the instructions for the `WIDTH` lanes from `first` on."""
+    """Writes the instructions for the `width` lanes from `first` on."""
 
-    def __init__(self, builder: Any, family: Family, rows: Any, first: int, bins: Any) -> None:
+    def __init__(
+        self, builder: Any, family: Family, rows: Any, first: int, width: int, bins: Any
+    ) -> None:
         self.builder, self.family, self.rows, self.first = builder, family, rows, first
-        self.bins = builder.trunc(bins, _I32)
+        self.width, self.bins = width, builder.trunc(bins, _I32)
         self.x = cgutils.alloca_once_value(builder, builder.load(self.row(X_ROW), align=8))
 
     def row(self, start: int) -> Any:
         own = self.builder.gep(self.rows, [_I64(start + self.first)])
-        return _as(self.builder, own, ir.VectorType(ir.DoubleType(), WIDTH))
+        return _as(self.builder, own, ir.VectorType(ir.DoubleType(), self.width))
 
     def step(self) -> Any:
         """As `_step_lane`."""
-        builder, family, code = self.builder, self.family, VectorCode(self.builder, WIDTH)
+        builder, family, code = self.builder, self.family, VectorCode(self.builder, self.width)
         code.known[X] = builder.load(self.x)
         for n, expr in enumerate(fields(family).values()):
             if not isinstance(expr, Number):
                 code.known[expr] = builder.load(self.row(FIELD_ROWS + n * LANES), align=8)
-        builder.store(code.value(whole_map(family)), self.x)
+        builder.store(code.value(*sharing_calls([whole_map(family)])), self.x)
 
         scale = builder.load(self.row(SCALE_ROW), align=8)
         place = builder.fmul(code.value(call("-", X, family.lower)), scale)
         inside = code.value(call("and", call("<=", family.lower, X), call("<", X, family.upper)))
         outside = code.spread(builder.sitofp(self.bins, ir.DoubleType()))
-        integers = ir.VectorType(_I32, WIDTH)
-        lanes = integers([_I32(self.first + lane) for lane in range(WIDTH)])
+        integers = ir.VectorType(_I32, self.width)
+        lanes = integers([_I32(self.first + lane) for lane in range(self.width)])
         starts = builder.mul(lanes, code.spread(builder.add(self.bins, _I32(1))))
         return builder.add(starts, builder.fptosi(builder.select(inside, place, outside), integers))
 
 
-def _mark(builder: Any, slots: Any, seen: Any) -> None:
+def _mark(builder: Any, slots: Any, count: int, seen: Any) -> None:
     """Loads are the scarce thing, so each brings two slots."""
     pairs = _as(builder, slots, _I64)
-    for pair in [builder.load(builder.gep(pairs, [_I64(i)]), align=4) for i in range(WIDTH // 2)]:
+    for pair in [builder.load(builder.gep(pairs, [_I64(i)]), align=4) for i in range(count // 2)]:
         for slot in (builder.and_(pair, _I64(2**32 - 1)), builder.lshr(pair, _I64(32))):
             builder.store(ir.IntType(8)(1), builder.gep(seen, [slot]))
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from pipeline.compiler.codegen import bare, runtime
 from pipeline.hints import Array, Floats, MapTuple
-from pipeline.kernels.common.branches import bin_of, clamp, left, right, stays_inside
+from pipeline.kernels.common.branches import bin_of, clamp, left, right, slack, stays_inside
 from pipeline.kernels.transitivity.rounding import left_error, right_error
 
 TRAP_SIZE = 2048
@@ -27,7 +27,7 @@ def find_trap(m: MapTuple, trap: Floats, reachable: Array) -> int:
     `reachable` gets a 1 for each bin that the trap meets.
     """
     width, bins = m.upper - m.lower, len(reachable)
-    margin = 2.0**-44 * max(abs(m.lower), abs(m.upper))
+    margin = slack(m) / 2
     low, high = m.cut - width / (4 * bins), m.cut + width / (4 * bins)
     steps = 0
     while m.lower < low < m.cut < high < m.upper and high - low < width / 2:
@@ -70,15 +70,16 @@ def _misses_a_bin(m: MapTuple, trap: Floats, size: int, reachable: Array) -> boo
 
 @bare
 def _margin_suffices(m: MapTuple, margin: float) -> bool:
-    """Whether both branches increase, and `margin` covers the rounding at a point and at an end."""
-    for part in range(_PARTS):
-        # Parts overlap, so that rounding leaves no gap between them.
-        near, far = (part - 0.01) / _PARTS, (part + 1.01) / _PARTS
-        below, above = m.cut - m.lower, m.upper - m.cut
+    """Whether no branch decreases, and `margin` covers the rounding at a point and at an end."""
+    below = above = m.cut
+    for part in range(_PARTS - 1, -1, -1):
+        further_below = m.lower + part / _PARTS * (m.cut - m.lower)
+        further_above = m.upper - part / _PARTS * (m.upper - m.cut)
         errors = (
-            left_error(m, (m.cut - far * below, m.cut - near * below, 0.0)),
-            right_error(m, (m.cut + near * above, m.cut + far * above, 0.0)),
+            left_error(m, ((further_below, below), (1.0, 1.0), 0.0)),
+            right_error(m, ((above, further_above), (1.0, 1.0), 0.0)),
         )
+        below, above = further_below, further_above
         if not (4 * errors[0] <= margin and 4 * errors[1] <= margin):
             return False
     return True
