@@ -62,12 +62,15 @@ def bounds(function: Callable[[arb], arb], end: Any, bits: int) -> tuple[Any, An
     if isinstance(end, NonFinite):
         return NAN, NAN
     with precision_lock, ctx.workprec(bits):
-        ball = function(arb(end))
-        if not (ball.is_finite() and abs(ball) < arb(2) ** LIMIT):
-            return NAN, NAN
-        if not ball.is_zero() and abs(ball) < arb(2) ** -LIMIT:
-            return -(fmpq(2) ** -LIMIT), fmpq(2) ** -LIMIT
-        return _exactly(ball.lower()), _exactly(ball.upper())
+        return ends_of(function(arb(end)))
+
+
+def ends_of(ball: arb) -> tuple[Any, Any]:
+    if not (ball.is_finite() and abs(ball) < arb(2) ** LIMIT):
+        return NAN, NAN
+    if not ball.is_zero() and abs(ball) < arb(2) ** -LIMIT:
+        return -(fmpq(2) ** -LIMIT), fmpq(2) ** -LIMIT
+    return _exactly(ball.lower()), _exactly(ball.upper())
 
 
 def _exactly(point: arb) -> fmpq:

@@ -1,7 +1,8 @@
 """Verify a certificate from its text alone.
 
-Of the rest of the project this uses only the formula parser, which says what a formula means, and
-the built-in definitions, to name a family. It shares no arithmetic or algorithm with the kernels.
+Of the rest of the project this uses only the readers of formulas and values, which say what a text
+means, and the built-in definitions, to name a family. It shares no arithmetic or algorithm with
+the kernels.
 """
 
 from pipeline.checker.document import verify_certificate

@@ -1,17 +1,15 @@
-"""The three arguments of docs/proofs.md. Each returns (transitive, mixing, LEO), or raises."""
+"""The arguments of docs/proofs.md. Each returns (transitive, mixing, LEO), or raises."""
 
-from itertools import pairwise
 from math import gcd
 from typing import Any
 
-from pipeline.checker.lorenz import LEFT, RIGHT, LorenzMap, is_linear
+from pipeline.checker.lorenz import LEFT, RIGHT, LorenzMap, at, is_linear
 from pipeline.checker.ranges import CertificateError, Range, require
+from pipeline.maps.expression import Expr
 
 Claim = tuple[bool, bool, bool]
 Ends = tuple[Any, Any]
 LEO, TIP, NOT_TRANSITIVE = (True, True, True), (True, False, False), (False, False, False)
-
-SLOPE_PIECES = 4
 
 
 def farey(m: LorenzMap, k: int, n: int) -> Claim:
@@ -53,6 +51,34 @@ def _induce(u: Range, v: Range, s: Range, t: Range, count: int) -> tuple[Range, 
     return t * v - u, s * t
 
 
+def stage(m: LorenzMap, k: int, n: int) -> Claim:
+    """Theorem 14, in exact numbers."""
+    compare, (lower, cut, upper) = m.algebra.compare, m.ends
+    p, q = at(m.branches[LEFT], lower), at(m.branches[RIGHT], upper)
+    sides = []
+    for _ in range(2, n):
+        side = RIGHT if compare(p, cut) >= 0 else LEFT
+        require(side == RIGHT or compare(q, cut) <= 0, "the overlap is cut before time n")
+        p, q = at(m.branches[side], p), at(m.branches[side], q)
+        sides.append(side)
+    is_last = compare(p, cut) < 0 < compare(q, cut)
+    require(is_last and (k, n) == (1 + sum(sides), 2 + len(sides)), "k/n is not the last stage")
+
+    def follow(x: Expr, itinerary: list[int]) -> Expr | None:
+        for side in itinerary:
+            if compare(x, cut) == (1 if side == LEFT else -1):
+                return None
+            x = at(m.branches[side], x)
+        return x
+
+    low, high = follow(p, [LEFT, RIGHT, *sides]), follow(q, [RIGHT, LEFT, *sides])
+    margins = (compare(low, p), compare(q, high)) if low and high else (-1,)
+    if min(margins) >= 0:
+        return NOT_TRANSITIVE if max(margins) else TIP
+    require(all(map(is_linear, m.branches)), "the map escapes, and its slopes are not constant")
+    return LEO
+
+
 def trap(m: LorenzMap, interval: Ends, returns: tuple[int, int], gap: Ends) -> Claim:
     """Lemma 9."""
     require(m.lower.hi <= gap[0] < gap[1] <= m.upper.lo, "the gap is no interval of the domain")
@@ -67,8 +93,8 @@ def trap(m: LorenzMap, interval: Ends, returns: tuple[int, int], gap: Ends) -> C
 
 def growth(m: LorenzMap, seed: Ends, period: int, rounds: int) -> Claim:
     """Theorem 10."""
-    lo = m.over(LEFT, m.lower.lo, m.lower.lo)[0].lo
-    hi = m.over(RIGHT, m.upper.hi, m.upper.hi)[0].hi
+    lo = m.image(LEFT, m.lower.lo, m.lower.lo, outward=True)[0]
+    hi = m.image(RIGHT, m.upper.hi, m.upper.hi, outward=True)[1]
     for _ in range(2, period):
         lo, hi = m.image(m.side_of(lo, hi), lo, hi, outward=True)
     for half in m.halves(*seed):
@@ -93,8 +119,7 @@ def growth(m: LorenzMap, seed: Ends, period: int, rounds: int) -> Claim:
 def _require_doubling(m: LorenzMap, side: int, lo: Any, hi: Any) -> None:
     stretch = m.cut.of(1)
     while True:
-        ends = [lo + (hi - lo) * i / SLOPE_PIECES for i in range(SLOPE_PIECES + 1)]
-        stretch *= stretch.of(min(m.least_slope(side, *piece) for piece in pairwise(ends)))
+        stretch *= stretch.of(m.least_slope(side, lo, hi))
         if stretch.lo > 2:
             return
         lo, hi = m.image(side, lo, hi, outward=True)

@@ -4,21 +4,29 @@ import math
 import re
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 from flint import fmpz
 
 from pipeline.checker import arguments
+from pipeline.checker.algebra import Algebra
+from pipeline.checker.effort import Effort, TooLong
 from pipeline.checker.lorenz import LorenzMap
 from pipeline.checker.ranges import CertificateError, require
+from pipeline.checker.roots import Roots
 from pipeline.errors import InputError
 from pipeline.maps.builtin import FAMILY_NAMES, family_named
+from pipeline.maps.expression import Expr
 from pipeline.maps.family import Family
+from pipeline.maps.typed import read_values, text_of
 
-FORMAT = "lorenz-sweep certificate 1"
-# The checker works this much more precisely than the certificate's author did.
+# The second format adds typed numbers and the algebra that they need.
+FORMAT, EXACT_FORMAT = "lorenz-sweep certificate 1", "lorenz-sweep certificate 2"
+# The checker works up to this much more precisely than the certificate's author did.
 MARGIN = 4
-MAX_BITS = 2**16
+FIRST_BITS, MAX_BITS = 256, 2**16
+
+Result = TypeVar("Result")
 
 _WORDS = {
     arguments.LEO: "transitive, mixing and LEO",
@@ -27,16 +35,21 @@ _WORDS = {
 }
 
 
-def verify_certificate(document: Any) -> str:
-    """What the parsed JSON `document` proves. Raises `CertificateError` if it fails."""
-    known = isinstance(document, dict) and document.get("format") == FORMAT
-    require(known, f"this is not a {FORMAT!r} document")
-    _, record, parameters, claim, bits, argument = _fields(
-        document, "format", "family", "parameters", "claim", "bits", "argument"
+def verify_certificate(document: Any, effort: float = 1) -> str:
+    """What the parsed JSON `document` proves. Raises `CertificateError` if it fails.
+
+    `effort` multiplies the limit on the work of checking, which is some ten seconds' worth.
+    """
+    known = isinstance(document, dict) and document.get("format") in (FORMAT, EXACT_FORMAT)
+    require(known, "this is not a 'lorenz-sweep certificate' document of format 1 or 2")
+    is_exact = document["format"] == EXACT_FORMAT
+    optional = ["field"] if is_exact and "field" in document else []
+    _, record, parameters, claim, bits, argument, *field = _fields(
+        document, "format", "family", "parameters", "claim", "bits", "argument", *optional
     )
     family = _family(record)
     values = dict(zip(family.parameters, _fields(parameters, *family.parameters), strict=True))
-    require(all(map(_is_double, values.values())), "each parameter must be a finite double")
+    formulas = _formulas(family, values, is_exact)
     claimed = tuple(_fields(claim, "transitive", "mixing", "leo"))
     require(all(isinstance(each, bool) for each in claimed), "each claim must be true or false")
     require(64 <= _count(bits) <= MAX_BITS, f"bits must be from 64 to {MAX_BITS:,}")
@@ -45,15 +58,67 @@ def verify_certificate(document: Any) -> str:
     check, readers = _ARGUMENTS[str(kind)]
     given = _fields(argument, "kind", *readers)[1:]
     data = [read(value) for read, value in zip(readers.values(), given, strict=True)]
+    roots, allowed = _roots(*field) if field else Roots(), Effort(effort)
 
-    try:
-        proved = check(LorenzMap(family, values, MARGIN * bits), *data)
-    except RecursionError:
-        raise CertificateError("the formulas nest too deeply to check") from None
+    def attempt(bits: int, quick: bool) -> arguments.Claim:
+        return check(LorenzMap(family, Algebra(formulas, roots, bits, allowed), quick), *data)
+
+    proved = _with_rising_precision(attempt, MARGIN * bits)
     require(proved == claimed, f"the claim is false: the map is {_WORDS[proved]}")
-    where = "".join(f" {name}={value!r}" for name, value in values.items())
-    lens = " (lens {}/{})".format(*data) if kind == "farey" and proved != arguments.LEO else ""
-    return f"{_title(family)}{' at' * bool(where)}{where} is {_WORDS[proved]}{lens}"
+    where = "".join(f" {name}={_shown(value)}" for name, value in values.items())
+    in_lens = kind in ("farey", "stage") and proved != arguments.LEO
+    lens = " (lens {}/{})".format(*data) if in_lens else ""
+    doubles = [f"{name}={text_of(v)}" for name, v in values.items() if _is_misread(v)]
+    note = f". Its decimals stand for doubles: {' '.join(doubles)}" if doubles else ""
+    return f"{_title(family)}{' at' * bool(where)}{where} is {_WORDS[proved]}{lens}{note}"
+
+
+def _with_rising_precision(attempt: Callable[[int, bool], Result], most: int) -> Result:
+    """Each attempt is a whole proof. Few bits do for most, and cost far less."""
+    attempts = [(bits, True) for bits in (FIRST_BITS, 4 * FIRST_BITS) if 2 * bits < most]
+    complaint = None
+    for bits, quick in [*attempts, (most, True), (most, False)]:
+        try:
+            return attempt(bits, quick)
+        except RecursionError:
+            raise CertificateError("the formulas nest too deeply to check") from None
+        except TooLong as error:
+            raise TooLong(
+                f"{complaint}; with more precision, {error}" if complaint else error
+            ) from None
+        except CertificateError as error:
+            complaint = error
+    raise CertificateError(complaint)
+
+
+def _formulas(family: Family, values: dict[str, Any], may_be_typed: bool) -> dict[str, Expr]:
+    """A JSON number is a double, and a string is a number as `check` reads it."""
+    texts = {}
+    for name, value in values.items():
+        is_typed = may_be_typed and isinstance(value, str)
+        require(is_typed or _is_double(value), "each parameter must be a finite double, or typed")
+        texts[name] = value if is_typed else float(value).hex()
+    try:
+        return {name: each.formula for name, each in read_values(texts, family.definitions).items()}
+    except InputError as error:
+        raise CertificateError(f"a parameter cannot be read: {error}") from None
+
+
+def _shown(value: Any) -> str:
+    if not isinstance(value, str):
+        return repr(value)
+    return f'"{" ".join(words)}"' if len(words := value.split()) > 1 else words[0]
+
+
+def _is_misread(value: Any) -> bool:
+    """Whether it is a double that differs from the decimal which is shown for it."""
+    return not isinstance(value, str) and Fraction(repr(value)) != value
+
+
+def _roots(field: Any) -> Roots:
+    modulus, generator, roots = _fields(field, "modulus", "generator", "roots")
+    polynomial = _list_of(_rational)
+    return Roots(polynomial(modulus), _ends(generator), _list_of(polynomial)(roots))
 
 
 def _fields(table: Any, *names: str) -> list[Any]:
@@ -101,7 +166,7 @@ def _rational(text: Any) -> Fraction:
     written = isinstance(text, str) and re.fullmatch(
         r"-?[0-9]{1,99999}(/[1-9][0-9]{0,99999})?", text
     )
-    require(written, 'an end of an interval must be a fraction such as "3/8"')
+    require(written, 'an end of an interval or a coefficient must be a fraction such as "3/8"')
     return Fraction(*(int(fmpz(part)) for part in text.split("/")))
 
 
@@ -113,9 +178,19 @@ def _pair_of(read: Callable[[Any], Any]) -> Callable[[Any], tuple[Any, Any]]:
     return read_pair
 
 
+def _list_of(read: Callable[[Any], Any]) -> Callable[[Any], list[Any]]:
+    def read_list(value: Any) -> list[Any]:
+        require(isinstance(value, list) and len(value) <= 1000, "a list is missing or too long")
+        return list(map(read, value))
+
+    return read_list
+
+
 _ends = _pair_of(_rational)
+# For each kind of argument, its check and a reader for each of its entries.
 _ARGUMENTS: dict[str, tuple[Callable[..., arguments.Claim], dict[str, Callable[[Any], Any]]]] = {
     "farey": (arguments.farey, {"k": _count, "n": _count}),
+    "stage": (arguments.stage, {"k": _count, "n": _count}),
     "trap": (arguments.trap, {"interval": _ends, "returns": _pair_of(_count), "gap": _ends}),
     "growth": (arguments.growth, {"seed": _ends, "period": _count, "rounds": _count}),
 }

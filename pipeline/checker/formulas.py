@@ -12,9 +12,9 @@ _ARB_NAMES = {"arcsin": "asin", "arccos": "acos", "arctan": "atan"}
 
 
 class Enclosure:
-    """Formulas at these parameters, for all x in the range `x`."""
+    """Formulas at these parameters, which are numbers or ranges, for all x in the range `x`."""
 
-    def __init__(self, parameters: Mapping[str, float], x: Range) -> None:
+    def __init__(self, parameters: Mapping[str, Any], x: Range) -> None:
         self.parameters, self.x = parameters, x
         self.zero, self.one = x.of(0), x.of(1)
         # Keyed by identity, and holding the node alive, so that shared subtrees are cheap.
@@ -50,7 +50,8 @@ class Enclosure:
             case Name("x"):
                 return self.x, self.one
             case Name(name):
-                return self.x.of(self.parameters[name]), self.zero
+                given = self.parameters[name]
+                return given if isinstance(given, Range) else self.x.of(given), self.zero
             case Call("pi"):
                 return self.zero.through(lambda _: arb.pi()), self.zero
             case Call("where", (condition, first, second)):
@@ -70,8 +71,11 @@ class Enclosure:
             if u.lo // 1 != u.hi // 1:
                 raise Unsettled("a floor may jump")
             return u.of(u.lo // 1), self.zero
-        if expr.op in ("neg", "abs"):
-            return (-u, -du) if expr.op == "neg" else self._binary("max", u, du, -u, -du)
+        if expr.op == "neg":
+            return -u, -du
+        if expr.op == "abs":
+            size, slope = self._binary("max", u, du, -u, -du)
+            return u.of(max(size.lo, 0), size.hi), slope
         function = getattr(arb, _ARB_NAMES.get(expr.op, expr.op))
         image = u.through(function, monotone=expr.op not in ("sin", "cos", "tan", "cosh"))
         return image, du if du == self.zero else self._outer_slope(expr.op, u, image) * du
@@ -100,16 +104,16 @@ class Enclosure:
             case "min":
                 slope = du if u.hi <= v.lo else dv if v.hi <= u.lo else _hull(du, dv)
                 return u.of(min(u.lo, v.lo), min(u.hi, v.hi)), slope
-        value = _power(u, v)
+        value = real_power(u, v)
         if dv != self.zero:
             return value, value * (dv * u.through(arb.log) + v * du / u)
         if du == self.zero:
             return value, du
         if u.lo > 0 or v.lo > 1:
-            return value, v * _power(u, v - self.one) * du
+            return value, v * real_power(u, v - self.one) * du
         if v == self.one:
             return value, du
-        return value, v * _power(u, self.one - v).steep_inverse() * du
+        return value, v * real_power(u, self.one - v).steep_inverse() * du
 
     def _outer_slope(self, op: str, u: Range, value: Range) -> Range:
         match op:
@@ -135,9 +139,9 @@ def _hull(u: Range, v: Range) -> Range:
     return u.of(u.lo, u.hi, v.lo, v.hi)
 
 
-def _power(base: Range, exponent: Range) -> Range:
+def real_power(base: Range, exponent: Range) -> Range:
     if base.lo > 0:
         return (exponent * base.through(arb.log)).through(arb.exp)
     if base.lo < 0 or exponent.lo <= 0:
         raise Unsettled("a power may have no value")
-    return base.of(0, _power(base.of(base.hi), exponent).hi) if base.hi else base
+    return base.of(0, real_power(base.of(base.hi), exponent).hi) if base.hi else base

@@ -9,6 +9,7 @@ from typing import Any
 from flint import arb, ctx, fmpq
 
 LARGEST_EXPONENT = 20_000
+_HUGE, _TINY = arb(2) ** LARGEST_EXPONENT, arb(2) ** -LARGEST_EXPONENT
 
 
 class CertificateError(ValueError):
@@ -41,14 +42,16 @@ class Range:
         return self.of(-self.hi, -self.lo)
 
     def __add__(self, other: "Range") -> "Range":
-        lo = -inf if -inf in (self.lo, other.lo) else self.lo + other.lo
-        return self.of(lo, inf if inf in (self.hi, other.hi) else self.hi + other.hi)
+        lo = -inf if _is_infinite(self.lo, other.lo) else self.lo + other.lo
+        return self.of(lo, inf if _is_infinite(self.hi, other.hi) else self.hi + other.hi)
 
     def __sub__(self, other: "Range") -> "Range":
         return self + -other
 
     def __mul__(self, other: "Range") -> "Range":
-        return self.of(*(_times(a, b) for a in {self.lo, self.hi} for b in {other.lo, other.hi}))
+        if self.lo >= 0 and other.lo >= 0:
+            return self.of(_times(self.lo, other.lo), _times(self.hi, other.hi))
+        return self.of(*(_times(a, b) for a in (self.lo, self.hi) for b in (other.lo, other.hi)))
 
     def __truediv__(self, other: "Range") -> "Range":
         if other.lo <= 0 <= other.hi:
@@ -76,19 +79,24 @@ class Range:
             balls = [function(low), function(high)] if monotone else [function(low.union(high))]
             if not all(ball.is_finite() for ball in balls):
                 raise Unsettled("a function may be outside its domain")
-            return self.of(*(end for ball in balls for end in _ends(ball)))
+            return self.of(*(end for ball in balls for end in ends_of(ball)))
+
+
+def _is_infinite(a: Any, b: Any) -> bool:
+    return isinstance(a, float) or isinstance(b, float)
 
 
 def _times(a: Any, b: Any) -> Any:
-    if isinstance(a, float) or isinstance(b, float):
+    if _is_infinite(a, b):
         return 0 if 0 in (a, b) else inf if (a > 0) == (b > 0) else -inf
     return a * b
 
 
 def _short(end: Any, bits: int, rounded: Callable[[Fraction], int]) -> Any:
-    if end in (inf, -inf):
-        return end
-    end = Fraction(end)
+    if type(end) is not Fraction:
+        if end in (inf, -inf):
+            return end
+        end = Fraction(end)
     above, below = end.numerator.bit_length(), end.denominator.bit_length()
     if max(above, below) <= 2 * bits:
         return end
@@ -98,11 +106,13 @@ def _short(end: Any, bits: int, rounded: Callable[[Fraction], int]) -> Any:
     return rounded(end * scale) / scale
 
 
-def _ends(ball: arb) -> list[Fraction]:
-    limit = arb(2) ** LARGEST_EXPONENT
-    if not abs(ball) < limit:
+def ends_of(ball: arb) -> list[Fraction]:
+    if not abs(ball) < _HUGE:
         raise Unsettled("a number is too large")
-    if abs(ball) < 1 / limit and not ball.is_zero():
+    if abs(ball) < _TINY and not ball.is_zero():
         return [Fraction(sign, 2**LARGEST_EXPONENT) for sign in (-1, 1)]
-    pairs = ball.lower().man_exp(), ball.upper().man_exp()
-    return [int(mantissa) * Fraction(2) ** int(exponent) for mantissa, exponent in pairs]
+    ends = []
+    for end in ball.lower(), ball.upper():
+        mantissa, twos = map(int, end.man_exp())
+        ends.append(Fraction(mantissa << max(twos, 0), 1 << max(-twos, 0)))
+    return ends

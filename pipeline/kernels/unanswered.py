@@ -12,6 +12,7 @@ from pipeline.hints import Array, Floats
 from pipeline.kernels.common import screen
 from pipeline.kernels.record import NumericalTest, Test, explain, variables_of
 from pipeline.maps.family import Family
+from pipeline.maps.typed import text_of
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,10 @@ class Unanswered:
 
 
 def point_text(values: Mapping[str, float]) -> str:
-    """As `lorenz-sweep check` takes it."""
-    return " ".join(f"{name}={float(value)!r}" for name, value in values.items())
+    """For reading. Where a decimal is not the very double, also as `check` must be given it."""
+    decimals = " ".join(f"{name}={float(value)!r}" for name, value in values.items())
+    exact = " ".join(f"{name}={text_of(value)}" for name, value in values.items())
+    return decimals if exact == decimals else f"{decimals} (for check: {exact})"
 
 
 def find_unanswered(

@@ -41,6 +41,12 @@ def read_lone_family(path: str | Path) -> str | Family | None:
         return _family(table["family"]) if list(table) == ["family"] else None
 
 
+def read_fixed_texts(path: str | Path) -> dict[str, str]:
+    """The fixed values of a sound study file as they are typed, before any is rounded."""
+    table = parse_toml(read_text(user_path(path)), lambda text: text.replace("_", ""))
+    return {name: str(value) for name, value in table.get("fixed", {}).items()}
+
+
 @contextmanager
 def _table_of(path: Path) -> Iterator[dict[str, Any]]:
     """Complaints about the table name its file, and the line if it can be told."""

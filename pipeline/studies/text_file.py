@@ -3,6 +3,7 @@
 import codecs
 import re
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -35,10 +36,10 @@ def read_text(path: Path) -> str:
     return re.sub("\r+\n|\r", "\n", _decoded(data)).lstrip("\ufeff").rstrip("\x1a")
 
 
-def parse_toml(text: str) -> dict[str, Any]:
+def parse_toml(text: str, parse_float: Callable[[str], Any] = float) -> dict[str, Any]:
     _check_size(text)
     try:
-        table = tomllib.loads(with_backslashes_kept(text))
+        table = tomllib.loads(with_backslashes_kept(text), parse_float=parse_float)
         _check_decoded(table, "")
     except RecursionError:
         raise InputError("nests lists or tables too deeply to be a study.") from None

@@ -171,7 +171,7 @@ def test_the_checker_shares_only_the_reading_of_formulas():
         if isinstance(node, ast.Import | ast.ImportFrom)
     }
     shared = {name for name in imported if name.startswith("pipeline") and "checker" not in name}
-    reading = ("errors", "maps.builtin", "maps.expression", "maps.family")
+    reading = ("errors", "maps.builtin", "maps.expression", "maps.family", "maps.typed")
     assert shared == {f"pipeline.{name}" for name in reading}
 
 

@@ -8,7 +8,11 @@ from pipeline.analysis.one_map.density import bin_densities, is_lorenz, support,
 from pipeline.analysis.one_map.firing import firing_report
 from pipeline.analysis.one_map.iterated import real_number
 from pipeline.analysis.one_map.single_map import Map
+from pipeline.arithmetic.interval import FALSE, UNSURE
 from pipeline.errors import InputError
+from pipeline.kernels.proof.decide import exact_conditions
+from pipeline.kernels.proof.exact import point_of
+from pipeline.kernels.proof.record import Proof
 from pipeline.kernels.record import (
     Test,
     examine,
@@ -18,6 +22,7 @@ from pipeline.kernels.registry import TEST_NAMES, Tests, make_test, resolve_test
 from pipeline.maps.admissibility import failed_condition
 from pipeline.maps.builtin import is_cnv, resolve_family
 from pipeline.maps.family import Family
+from pipeline.maps.typed import Typed, text_of
 
 DENSITY_BINS, ORBIT_TERMS = 50, 20
 
@@ -28,14 +33,20 @@ def point_report(
     """By default, every test that applies. `results` has each variable as a store would.
 
     NaN is None, and an infinity is the string that `float` reads. `point_text` words the report.
+    `typed` has each parameter as text that `check` reads as the same exact number.
     """
     family = resolve_family(family, values)
-    values = {name: real_number(name, values[name]) for name in family.parameters}
+    typed = {name: value for name, value in values.items() if isinstance(value, Typed)}
+    values = {name: real_number(name, values[name]) for name in family.parameters} | typed
     records = resolve_tests(applicable_tests(family) if tests is None else tests, family)
-    failed = failed_condition(family, values)
+    failed = in_doubles = failed_condition(family, values)
+    notes: list[str] = []
+    if typed and not family.has_python:
+        failed, notes = _failed_exactly(family, values, in_doubles)
     report: dict[str, Any] = {
         "family": family.name,
         "parameters": {name: _json_number(value) for name, value in values.items()},
+        "typed": {name: text_of(value) for name, value in values.items()},
         "admissible": failed is None,
         "failed_condition": failed,
         "results": {},
@@ -49,9 +60,27 @@ def point_report(
             "reason": reason,
             "settings": settings_of(test),
         }
-    if failed is None:
+    if failed is None and in_doubles is None:
         report |= _single_map(Map(family, **values), report["results"].get("proved_transitive"))
+    if notes:
+        report["notes"] = notes + report.get("notes", [])
     return report
+
+
+def _failed_exactly(
+    family: Family, values: Mapping[str, float], in_doubles: str | None
+) -> tuple[str | None, list[str]]:
+    """The first condition that the exact numbers fail, and notes on where doubles differ."""
+    found = exact_conditions(family, point_of(family, values), Proof().precision)
+    truths = dict(zip(family.conditions, found, strict=True))
+    failed = next((label for label, truth in truths.items() if truth == FALSE), None)
+    if failed is None and UNSURE in found:
+        label = next(label for label, truth in truths.items() if truth == UNSURE)
+        return in_doubles, [f"{label} could not be settled exactly, so it is read in doubles"]
+    if (failed is None) == (in_doubles is None):
+        return failed, []
+    verb = f"fail {in_doubles}" if in_doubles else f"meet {failed} within rounding"
+    return failed, [f"all tests but proof run on the nearest doubles, which {verb}"]
 
 
 def applicable_tests(family: Family) -> list[Test]:

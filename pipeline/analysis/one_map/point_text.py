@@ -1,5 +1,6 @@
 """A point's report in words."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -18,15 +19,25 @@ Row = tuple[str, str, str]
 
 
 def heading(report: Report) -> str:
-    values = ", ".join(f"{name} = {value}" for name, value in report["parameters"].items())
+    values = ", ".join(
+        f"{name} = {_parameter(report['typed'][name], value)}"
+        for name, value in report["parameters"].items()
+    )
     name = f"{report['family']} at {values}" if values else report["family"]
     if report["admissible"]:
         return f"{name}: admissible"
     return f"{name}: not admissible, since {report['failed_condition']} fails"
 
 
+def _parameter(text: str, value: float | str | None) -> str:
+    """As typed, with its size unless it is a decimal."""
+    if "0x" in text.lower():
+        return f"{text} ({value})"
+    return text if re.fullmatch(r"[-+]?[\d.]+(e[-+]?\d+)?", text) else f"{text} ({_number(value)})"
+
+
 def rows(report: Report) -> Iterator[Row]:
-    if report["admissible"]:
+    if "lower" in report:
         cut = f", cut at {_number(report['cut'])}" if "cut" in report else ""
         yield "domain", _interval([report["lower"], report["upper"]]) + cut, ""
     for name, test in report["tests"].items():

@@ -5,7 +5,6 @@ For example: lorenz-sweep check beta alpha=0.4 beta=1.2
 
 import argparse
 import json
-import math
 import shutil
 import sys
 import textwrap
@@ -20,6 +19,8 @@ if TYPE_CHECKING:
     from pipeline.maps.family import Family
 
 _LABEL_WIDTH = 22
+# Enough to find the double nearest a typed number, whatever cancels in it.
+_BITS = 2048
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +31,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a built-in family, a .toml file with a [family] table alone, "
         "or a .toml study, whose fixed values and settings then apply",
     )
-    add("values", nargs="*", metavar="NAME=VALUE", help="such as beta=1.2 or alpha=1/3")
+    add(
+        "values",
+        nargs="*",
+        metavar="NAME=VALUE",
+        help='exact, such as beta=1.2, alpha=1/3, "beta=sqrt(2)" or "alpha=1 - beta/2"',
+    )
     add("--tests", metavar="NAME,...", help="only these tests (default: all that apply)")
     add("--json", action="store_true", help="print JSON, with the codes that stores use")
     add("--certificate", type=Path, metavar="FILE", help="save the proof, for `verify` to check")
@@ -40,7 +46,8 @@ def run(arguments: argparse.Namespace) -> int:
     from pipeline.analysis.one_map.point_report import applicable_tests, point_report
     from pipeline.kernels.registry import make_test
 
-    family, values, adjusted = _subject(arguments.family, _assignments(arguments.values))
+    family, texts, adjusted = _subject(arguments.family, _assignments(arguments.values))
+    values = _exact_values(family, texts)
     if arguments.tests is None:
         tests = applicable_tests(family)
     else:
@@ -53,37 +60,30 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _assignments(words: Sequence[str]) -> dict[str, float]:
-    values: dict[str, float] = {}
+def _assignments(words: Sequence[str]) -> dict[str, str]:
+    texts: dict[str, str] = {}
     for word in words:
         name, equals, text = (part.strip() for part in word.partition("="))
         if not (name and equals and text):
             raise InputError(f"{word!r} must be NAME=VALUE with no spaces, such as beta=1.2.")
-        if name in values:
+        if name in texts:
             raise InputError(f"{name} is given twice. Keep one.")
-        values[name] = _number(name, text)
-    return values
+        texts[name] = text
+    return texts
 
 
-def _number(name: str, text: str) -> float:
-    from pipeline.maps.expression import names
-    from pipeline.maps.formula import parse
-    from pipeline.maps.numeric import value_of
+def _exact_values(family: "Family", texts: Mapping[str, str]) -> dict[str, float]:
+    from pipeline.kernels.proof.exact import nearest_double
+    from pipeline.maps.typed import read_values
 
-    try:
-        value = float(text)
-    except ValueError:
-        formula = parse(text, name)
-        value = math.nan if names(formula) else float(value_of(formula, {}))
-    if not math.isfinite(value):
-        raise InputError(f"{name} must be a finite number such as 1.2 or sqrt(2), not {text!r}.")
-    return value
+    typed = read_values(texts, family.definitions)
+    return {name: nearest_double(family, value, _BITS) for name, value in typed.items()}
 
 
 def _subject(
-    name: str, given: dict[str, float]
-) -> tuple["Family", dict[str, float], dict[str, "Test"]]:
-    """The family, the value of each parameter, and the tests that a study has settings for."""
+    name: str, given: dict[str, str]
+) -> tuple["Family", dict[str, str], dict[str, "Test"]]:
+    """The family, the text of each parameter, and the tests that a study has settings for."""
     from pipeline.maps.builtin import resolve_family
 
     if Path(name).suffix.casefold() == ".py":
@@ -92,14 +92,14 @@ def _subject(
         return resolve_family(name, given), given, {}
 
     from pipeline.studies.study import records_of
-    from pipeline.studies.study_file import read_lone_family, read_study
+    from pipeline.studies.study_file import read_fixed_texts, read_lone_family, read_study
 
     if family := read_lone_family(name):
         return resolve_family(family, given), given, {}
     study = read_study(name)
-    values = study.plane.fixed | given
+    texts = read_fixed_texts(name) | given
     tests = {test.name: test for test in records_of(study)}
-    return resolve_family(study.plane.family, values), values, tests
+    return resolve_family(study.plane.family, texts), texts, tests
 
 
 def _lines(report: Mapping[str, Any]) -> Iterator[str]:

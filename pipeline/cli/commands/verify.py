@@ -16,12 +16,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "path", metavar="STORE|FILE.json", help="a NAME.zarr folder or URL, or a certificate"
     )
+    parser.add_argument(
+        "--effort",
+        type=float,
+        default=1,
+        metavar="N",
+        help="allow a certificate N times the usual work, which is some ten seconds' worth",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
     path = Path(arguments.path)
     if path.is_file() or (path.suffix.casefold() == ".json" and not path.is_dir()):
-        _verify_certificate(path)
+        _verify_certificate(path, arguments.effort)
     else:
         _verify_store(arguments.path)
     return 0
@@ -43,9 +50,11 @@ def _verify_store(location: str) -> None:
     print(f"{folder} is complete, and every checksum holds.")
 
 
-def _verify_certificate(path: Path) -> None:
+def _verify_certificate(path: Path, effort: float) -> None:
     from pipeline.checker import verify_certificate
 
+    if not effort > 0:
+        raise InputError(f"--effort must be a positive number such as 10, not {effort:g}.")
     try:
         if path.stat().st_size > MAX_CERTIFICATE_BYTES:
             raise ValueError(f"it is over {MAX_CERTIFICATE_BYTES >> 20} MiB")
@@ -55,6 +64,6 @@ def _verify_certificate(path: Path) -> None:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is neither a store nor a JSON certificate: {error}.") from error
     try:
-        print(verify_certificate(document))
+        print(verify_certificate(document, effort))
     except ValueError as error:
         raise RunError(f"{path} is rejected: {error}") from error

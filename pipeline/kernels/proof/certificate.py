@@ -4,46 +4,66 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from flint import ctx
+
+from pipeline.arithmetic.fields import Field
+from pipeline.arithmetic.rational import ends_of, precision_lock
 from pipeline.codes import YES
 from pipeline.errors import InputError
 from pipeline.hints import MapTuple
 from pipeline.kernels.proof.decide import find_flaw, follow_route
+from pipeline.kernels.proof.exact import ExactMap, point_of
 from pipeline.kernels.proof.growth import gap_beside
 from pipeline.kernels.proof.hypotheses import has_constant_slopes, obstacle
 from pipeline.kernels.proof.outcomes import LEO, TIP, TRAPPED, VERDICTS, Finding
 from pipeline.kernels.proof.record import Proof
 from pipeline.kernels.record import check_applies, explain
 from pipeline.maps.family import Family
+from pipeline.maps.typed import Typed
 
-FORMAT = "lorenz-sweep certificate 1"
+# The second format adds typed numbers and the algebra that they need.
+FORMAT, EXACT_FORMAT = "lorenz-sweep certificate 1", "lorenz-sweep certificate 2"
 
 
 def certificate_for(family: Family, values: Mapping[str, float], test: Proof) -> dict[str, Any]:
     """A JSON-ready proof of the three verdicts for the map with these parameters."""
     check_applies(test, family)
-    point = [float(values[name]) for name in family.parameters]
-    attempt = (family, point, test.steps, test.precision)
+    point = point_of(family, values)
+    exact = ExactMap(family, point, test.precision)
+    attempt = (family, point, test.steps, test.precision, exact)
     if all(map(math.isfinite, point)) and not obstacle(family) and not find_flaw(*attempt):
         finding, m = follow_route(*attempt)
         if finding[0] in (LEO, TRAPPED, TIP):
             verdicts = zip(("transitive", "mixing", "leo"), VERDICTS[finding[0]], strict=True)
+            written = [each.text if isinstance(each, Typed) else each for each in point]
+            is_exact = exact.used or any(isinstance(each, Typed) for each in point)
+            needs_all = exact.used or find_flaw(family, point, test.steps, m.arithmetic)
             return {
-                "format": FORMAT,
+                "format": EXACT_FORMAT if is_exact else FORMAT,
                 "family": family.record,
-                "parameters": dict(zip(family.parameters, point, strict=True)),
+                "parameters": dict(zip(family.parameters, written, strict=True)),
                 "claim": {name: verdict == YES for name, verdict in verdicts},
-                "bits": _bits_needed(family, point, test, m.arithmetic),
+                "bits": test.precision if needs_all else m.arithmetic,
                 "argument": _argument(m, finding),
+                **({"field": _field(exact.field, test.precision)} if exact.field.roots else {}),
             }
     raise InputError(f"there is no proof to certify; {explain(test, family, values)}.")
 
 
-def _bits_needed(family: Family, point: list[float], test: Proof, for_route: int) -> int:
-    return test.precision if find_flaw(family, point, test.steps, for_route) else for_route
+def _field(field: Field, bits: int) -> dict[str, Any]:
+    with precision_lock, ctx.workprec(bits):
+        ends = ends_of(field.generator)
+    return {
+        "modulus": list(map(str, field.modulus.coeffs())),
+        "generator": list(map(str, ends)),
+        "roots": [list(map(str, root.coeffs())) for root in field.roots],
+    }
 
 
 def _argument(m: MapTuple, finding: Finding) -> dict[str, Any]:
     outcome, first, second, *ends = finding
+    if isinstance(m, ExactMap):
+        return {"kind": "stage", "k": first, "n": second}
     if has_constant_slopes(m.family):
         return {"kind": "farey", "k": first, "n": second}
     interval = [str(end) for end in ends]

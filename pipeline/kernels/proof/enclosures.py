@@ -19,7 +19,9 @@ from pipeline.arithmetic.interval import FALSE, TRUE, UNSURE, Interval
 from pipeline.arithmetic.native import twins
 from pipeline.arithmetic.rational import bounds
 from pipeline.compiler.codegen import Code, fields
+from pipeline.kernels.proof.corners import guarded_slope, guarded_value
 from pipeline.kernels.proof.hypotheses import hypotheses, is_affine
+from pipeline.kernels.proof.revisions import is_first_revision
 from pipeline.maps.derivative import ONE, ZERO, derivative
 from pipeline.maps.expression import (
     Call,
@@ -53,6 +55,7 @@ _TEMPLATES = {
     "<=": "{}.at_most({})",
     "nonpositive": f"{TRUE} if {{0}}.lo < 0 and {{0}}.hi <= 0 else "
     f"{FALSE} if {{0}}.lo >= 0 and {{0}}.hi > 0 else {UNSURE}",
+    "tighter": "{1} if {1}.lo > {0}.lo or not {0}.lo <= {0}.hi else {0}",
     "and": "min({}, {})",
     "or": "max({}, {})",
     "defined": f"{TRUE} if {{0}}.lo <= {{0}}.hi else {UNSURE}",
@@ -91,7 +94,9 @@ class IntervalCode(Code):
         scope = {"elementary": elementary, "doubles": doubles, "ball": ball, "inf": math.inf}
         super().__init__("m, x" if on_map else "family, point", known, **scope)
         self.family, self.arithmetic, self.templates = family, arithmetic, _TEMPLATES
-        self.scope["exactly"] = lambda x: _rational(Fraction(x), Fraction(x), arithmetic)
+        self.scope["exactly"] = lambda x: (
+            x if isinstance(x, Interval) else _rational(Fraction(x), Fraction(x), arithmetic)
+        )
 
     def source(self, expr: Expr) -> str:
         match expr:
@@ -181,13 +186,21 @@ def _map(code: IntervalCode) -> Any:
     return code.returning(f"Map({', '.join(map(code.value, held.values()))})")
 
 
-def _value(code: IntervalCode, branch: Expr) -> Any:
+def _value(code: IntervalCode, side: str) -> Any:
+    plain = is_first_revision(code.family)
+    branch = getattr(code.family, side) if plain else guarded_value(code.family, side)
     return code.returning(code.value(branch))
 
 
-def _slope(code: IntervalCode, branch: Expr) -> Any:
+def _slope(code: IntervalCode, side: str) -> Any:
     code.templates = _STEEP_TEMPLATES
-    return code.returning(code.value(derivative(_without_abs(branch))))
+    if is_first_revision(code.family):
+        return code.returning(code.value(_slope_of(getattr(code.family, side))))
+    return code.returning(code.value(guarded_slope(code.family, side, _slope_of)))
+
+
+def _slope_of(branch: Expr) -> Expr:
+    return derivative(_without_abs(branch))
 
 
 def _by_sign(u: Expr) -> Expr:
@@ -202,8 +215,9 @@ def _without_abs(expr: Expr) -> Expr:
     return _by_sign(*args) if expr.op == "abs" and is_affine(args[0]) else Call(expr.op, args)
 
 
-def _bend(code: IntervalCode, branch: Expr) -> Any:
+def _bend(code: IntervalCode, side: str) -> Any:
     """The second derivative of the slope; undefined for a branch that may have corners."""
+    branch = getattr(code.family, side)
     corners = ("where", "min", "max", "abs", "floor")
     usable = not any(isinstance(n, Call) and n.op in corners and varies(n) for n in nodes(branch))
     for _ in range(3):
@@ -212,9 +226,9 @@ def _bend(code: IntervalCode, branch: Expr) -> Any:
     return code.returning(code.value(branch) if usable else "x.undefined()")
 
 
-def _of_branch(write: Callable[[IntervalCode, Expr], Any], side: str) -> Any:
+def _of_branch(write: Callable[[IntervalCode, str], Any], side: str) -> Any:
     def written(code: IntervalCode) -> Any:
-        return write(code, getattr(code.family, side))
+        return write(code, side)
 
     written.__name__ = f"_{side}{write.__name__}"
     return _generated(written, on_map=True)

@@ -7,6 +7,7 @@ from typing import Any
 from pipeline.hints import MapTuple
 from pipeline.kernels.proof.decide import find_flaw, follow_route
 from pipeline.kernels.proof.enclosures import left_slope, right_slope
+from pipeline.kernels.proof.exact import ExactMap, point_of
 from pipeline.kernels.proof.growth import gap_beside
 from pipeline.kernels.proof.hypotheses import EXPANDING, has_constant_slopes, hypotheses, obstacle
 from pipeline.kernels.proof.outcomes import (
@@ -16,25 +17,28 @@ from pipeline.kernels.proof.outcomes import (
     LEO,
     ROUNDING,
     TIP,
+    TRAPPED,
     Finding,
 )
 from pipeline.maps.admissibility import failed_condition
 from pipeline.maps.family import Family
+from pipeline.maps.typed import Typed
 
 
 def finding_with_reason(
     family: Family, values: Mapping[str, float], steps: int, precision: int
 ) -> tuple[int, tuple[int, int], str]:
     """The outcome at one point, the k and n of its finding, and the reason."""
-    point = [float(values[name]) for name in family.parameters]
+    point = point_of(family, values)
     if (blocked := obstacle(family)) or not all(map(math.isfinite, point)):
         if condition := failed_condition(family, values):
             return INADMISSIBLE, (0, 0), f"not admissible: {condition} fails"
         return BROKEN, (0, 0), f"undecided: {blocked}"
     if flaw := find_flaw(family, point, steps, precision):
         statements = [*family.conditions, *(words for words, _ in hypotheses(family)), EXPANDING]
+        numbers = "numbers" if any(isinstance(each, Typed) for each in point) else "doubles"
         wording = {
-            INADMISSIBLE: "not admissible: {} fails for these exact doubles",
+            INADMISSIBLE: f"not admissible: {{}} fails for these exact {numbers}",
             BROKEN: "undecided: the proofs need that {}, and this map breaks that",
             ROUNDING: "undecided: the proofs need that {}, and that could not be shown",
         }
@@ -44,12 +48,30 @@ def finding_with_reason(
         reason = f"undecided within {steps:,} steps; raise proof.steps"
     elif finding[0] == ROUNDING:
         reason = f"undecided with {precision:,} bits: the map is on a borderline, or very near one"
+    elif isinstance(m, ExactMap):
+        reason = _on_stage(finding)
     else:
         reason = (_on_farey_route if has_constant_slopes(family) else _on_growth)(m, finding)
     return finding[0], finding[1:3], reason
 
 
 def _on_farey_route(m: MapTuple, finding: Finding) -> str:
+    outcome, k, n, start, stop = finding
+    if outcome != TRAPPED:
+        return _on_stage(finding)
+    # The gaps reach from the trap to the periodic points on either side of it.
+    both = left_slope(m, m.cut), right_slope(m, m.cut)
+    stretch = _power(both[0], n - k) * _power(both[1], k)
+    excess, cut = (stretch.lo + stretch.hi) / 2 - 1, m.cut.lo
+    gaps = (cut - (stop - cut) / excess, start), (stop, cut + (cut - start) / excess)
+    gap = max(gaps, key=lambda ends: ends[1] - ends[0])
+    return (
+        f"lens {k}/{n}: {_span(start, stop)} returns into itself after {n} steps, and its images "
+        f"miss the gap {_span(*gap)}"
+    )
+
+
+def _on_stage(finding: Finding) -> str:
     outcome, k, n, start, stop = finding
     if outcome == LEO:
         return (
@@ -61,15 +83,9 @@ def _on_farey_route(m: MapTuple, finding: Finding) -> str:
             f"tip of the lens {k}/{n}: {_span(start, stop)} and its images fill the domain, but "
             f"take turns with period {n}"
         )
-    # The gaps reach from the trap to the periodic points on either side of it.
-    both = left_slope(m, m.cut), right_slope(m, m.cut)
-    stretch = _power(both[0], n - k) * _power(both[1], k)
-    excess, cut = (stretch.lo + stretch.hi) / 2 - 1, m.cut.lo
-    gaps = (cut - (stop - cut) / excess, start), (stop, cut + (cut - start) / excess)
-    gap = max(gaps, key=lambda ends: ends[1] - ends[0])
     return (
-        f"lens {k}/{n}: {_span(start, stop)} returns into itself after {n} steps, and its images "
-        f"miss the gap {_span(*gap)}"
+        f"lens {k}/{n}, on or very near its edge: {_span(start, stop)} returns into itself after "
+        f"{n} steps, and its images miss a gap beside it"
     )
 
 

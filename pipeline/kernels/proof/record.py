@@ -11,6 +11,7 @@ from pipeline.kernels.proof.decide import FIRST_BITS, decide
 from pipeline.kernels.proof.hypotheses import has_constant_slopes, obstacle
 from pipeline.kernels.proof.outcomes import BROKEN, INADMISSIBLE, TIP, TRAPPED, VERDICTS
 from pipeline.kernels.proof.reasons import finding_with_reason
+from pipeline.kernels.proof.revisions import at_first_revision
 from pipeline.kernels.record import Examined, Test, Variable, setting
 from pipeline.maps.family import Family
 
@@ -20,10 +21,11 @@ class Proof(Test):
     """Prove or refute transitivity, mixing and LEO for the map with exactly these parameters.
 
     Each attempt at a point may take `steps` steps. What doubles leave open is tried again in
-    rational arithmetic, with up to `precision` bits.
+    rational arithmetic, with up to `precision` bits, and a map on a borderline in exact numbers.
     """
 
     name = "proof"
+    _revision = 2
     _variables = (
         Variable("proved_transitive", "proved transitivity", verdict=True),
         Variable("proved_mixing", "proved mixing", verdict=True),
@@ -41,13 +43,17 @@ class Proof(Test):
             outside = screen.flaws(family, points, lorenz=True) == screen.INADMISSIBLE
             outcomes, lenses = np.where(outside, INADMISSIBLE, BROKEN), np.empty((2, len(points)))
         else:
-            outcomes, lenses = decide(family, points, self.steps, self.precision)
+            outcomes, lenses = decide(self._marked(family), points, self.steps, self.precision)
         return _results(family, outcomes, lenses)
 
     def _examine(self, family: Family, values: Mapping[str, float]) -> Examined:
-        outcome, lens, reason = finding_with_reason(family, values, self.steps, self.precision)
+        marked = self._marked(family)
+        outcome, lens, reason = finding_with_reason(marked, values, self.steps, self.precision)
         results = _results(family, np.array([outcome]), np.array(lens, float)[:, None])
         return [result.item() for result in results], reason
+
+    def _marked(self, family: Family) -> Family:
+        return at_first_revision(family) if self._revision == 1 else family
 
 
 def _results(family: Family, outcomes: Array, lenses: Floats) -> tuple[Array, ...]:
