@@ -11,6 +11,7 @@ from typing import Any
 from flint import arb, fmpq, fmpq_mpoly_ctx, fmpq_poly
 
 from pipeline.arithmetic.fields import MAX_DIMENSION, Field
+from pipeline.arithmetic.rational import LIMIT
 
 # A number past these sizes becomes an unknown of its own.
 MAX_TERMS, MAX_BITS, MAX_EXPONENT = 300, 100_000, 4096
@@ -126,7 +127,7 @@ class Reals:
         return None
 
     def _unknown(self, name: str, arguments: tuple[Real, ...], ball: arb) -> Real:
-        if not ball.is_finite() or len(self.unknowns) == MAX_UNKNOWNS:
+        if not abs(ball) < arb(2) ** LIMIT or len(self.unknowns) == MAX_UNKNOWNS:
             raise Unsettled
         if ball.is_exact() and abs((parts := ball.man_exp())[1]) < MAX_EXPONENT:
             return self.of(parts[0] * fmpq(2) ** int(parts[1]))

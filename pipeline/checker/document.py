@@ -18,7 +18,7 @@ from pipeline.errors import InputError
 from pipeline.maps.builtin import FAMILY_NAMES, family_named
 from pipeline.maps.expression import Expr
 from pipeline.maps.family import Family
-from pipeline.maps.typed import read_values, text_of
+from pipeline.maps.typed import read_values
 
 # The second format adds typed numbers and the algebra that they need.
 FORMAT, EXACT_FORMAT = "lorenz-sweep certificate 1", "lorenz-sweep certificate 2"
@@ -68,9 +68,7 @@ def verify_certificate(document: Any, effort: float = 1) -> str:
     where = "".join(f" {name}={_shown(value)}" for name, value in values.items())
     in_lens = kind in ("farey", "stage") and proved != arguments.LEO
     lens = " (lens {}/{})".format(*data) if in_lens else ""
-    doubles = [f"{name}={text_of(v)}" for name, v in values.items() if _is_misread(v)]
-    note = f". Its decimals stand for doubles: {' '.join(doubles)}" if doubles else ""
-    return f"{_title(family)}{' at' * bool(where)}{where} is {_WORDS[proved]}{lens}{note}"
+    return f"{_title(family)}{' at' * bool(where)}{where} is {_WORDS[proved]}{lens}"
 
 
 def _with_rising_precision(attempt: Callable[[int, bool], Result], most: int) -> Result:
@@ -83,9 +81,8 @@ def _with_rising_precision(attempt: Callable[[int, bool], Result], most: int) ->
         except RecursionError:
             raise CertificateError("the formulas nest too deeply to check") from None
         except TooLong as error:
-            raise TooLong(
-                f"{complaint}; with more precision, {error}" if complaint else error
-            ) from None
+            earlier = f"{complaint} with few bits; with more, " if complaint else ""
+            raise TooLong(f"{earlier}{error}") from None
         except CertificateError as error:
             complaint = error
     raise CertificateError(complaint)
@@ -108,11 +105,6 @@ def _shown(value: Any) -> str:
     if not isinstance(value, str):
         return repr(value)
     return f'"{" ".join(words)}"' if len(words := value.split()) > 1 else words[0]
-
-
-def _is_misread(value: Any) -> bool:
-    """Whether it is a double that differs from the decimal which is shown for it."""
-    return not isinstance(value, str) and Fraction(repr(value)) != value
 
 
 def _roots(field: Any) -> Roots:

@@ -11,6 +11,7 @@ from pipeline.analysis.one_map.point_text import Row, heading, rows
 from pipeline.analysis.one_map.single_map import Map
 from pipeline.errors import InputError
 from pipeline.explorer.scene import Scene
+from pipeline.maps.typed import text_of
 from pipeline.plots.backends import styled
 from pipeline.plots.pages import bokeh_model
 from pipeline.plots.single_maps import cobweb, density, time_series
@@ -42,7 +43,9 @@ def details_of(scene: Scene, at: Mapping[str, float]) -> Iterator[str | Picture]
     own = {test.name: test for test in scene.tests}
     tests = [own.get(test.name, test) for test in applicable_tests(scene.family)]
     report = point_report(scene.family, values, tests)
-    yield _table(heading(report), [*stored, *rows(report)])
+    exact = " ".join(f"{name}={text_of(value)}" for name, value in values.items())
+    again = ("for check", exact, "these very doubles; check reads a decimal exactly")
+    yield _table(heading(report), [*stored, *rows(report), again])
     if not report["admissible"]:
         return
     for place, (draw, width, height) in enumerate(_PICTURES):

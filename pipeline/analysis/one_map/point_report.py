@@ -22,7 +22,7 @@ from pipeline.kernels.registry import TEST_NAMES, Tests, make_test, resolve_test
 from pipeline.maps.admissibility import failed_condition
 from pipeline.maps.builtin import is_cnv, resolve_family
 from pipeline.maps.family import Family
-from pipeline.maps.typed import Typed, text_of
+from pipeline.maps.typed import Typed
 
 DENSITY_BINS, ORBIT_TERMS = 50, 20
 
@@ -33,7 +33,7 @@ def point_report(
     """By default, every test that applies. `results` has each variable as a store would.
 
     NaN is None, and an infinity is the string that `float` reads. `point_text` words the report.
-    `typed` has each parameter as text that `check` reads as the same exact number.
+    `typed` has the text of each value that stands for an exact number.
     """
     family = resolve_family(family, values)
     typed = {name: value for name, value in values.items() if isinstance(value, Typed)}
@@ -46,7 +46,7 @@ def point_report(
     report: dict[str, Any] = {
         "family": family.name,
         "parameters": {name: _json_number(value) for name, value in values.items()},
-        "typed": {name: text_of(value) for name, value in values.items()},
+        "typed": {name: value.text for name, value in typed.items()},
         "admissible": failed is None,
         "failed_condition": failed,
         "results": {},

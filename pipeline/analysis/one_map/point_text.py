@@ -20,7 +20,7 @@ Row = tuple[str, str, str]
 
 def heading(report: Report) -> str:
     values = ", ".join(
-        f"{name} = {_parameter(report['typed'][name], value)}"
+        f"{name} = {_parameter(report['typed'].get(name, str(value)), value)}"
         for name, value in report["parameters"].items()
     )
     name = f"{report['family']} at {values}" if values else report["family"]

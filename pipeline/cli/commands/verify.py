@@ -5,6 +5,7 @@ The exit status is 1 if anything is wrong. `run` mends a store.
 
 import argparse
 import json
+import sys
 from pathlib import Path
 
 from pipeline.errors import InputError, RunError
@@ -68,3 +69,14 @@ def _verify_certificate(path: Path, effort: float) -> None:
         print(verify_certificate(document, effort))
     except ValueError as error:
         raise RunError(f"{path} is rejected: {error}") from error
+    _name_the_doubles(document.get("parameters", {}))
+
+
+def _name_the_doubles(parameters: dict[str, object]) -> None:
+    """A JSON number is a double, and `check` would read its decimal as another number."""
+    from pipeline.maps.typed import text_of
+
+    doubles = {name: value for name, value in parameters.items() if isinstance(value, float)}
+    if any(text_of(value) != repr(value) for value in doubles.values()):
+        exact = " ".join(f"{name}={text_of(value)}" for name, value in doubles.items())
+        print(f"This certificate is about doubles: {exact}", file=sys.stderr)
