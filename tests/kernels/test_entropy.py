@@ -7,6 +7,7 @@ from measured_maps import CLIPPED, GOLDEN, HOLED, NEURON, clipped, each_point, t
 
 from pipeline import Entropy, Map, evaluate, lens_edges
 from pipeline.errors import AssumptionWarning
+from pipeline.kernels.record import at_revision
 
 BETAS = np.concatenate([np.linspace(1.02, 2, 197), 2 ** (1 / np.arange(1, 35)), [GOLDEN]])
 
@@ -114,3 +115,10 @@ def test_a_corner_that_doubles_cannot_hold_is_settled_in_higher_precision():
 def test_an_orbit_that_meets_nan_gives_nan():
     with pytest.warns(AssumptionWarning, match="gives NaN"):
         assert np.isnan(entropy(HOLED))
+
+
+@pytest.mark.parametrize(("family", "values"), [("beta", triangle(2000)), (CLIPPED, clipped(1000))])
+def test_the_estimate_agrees_with_the_first_revisions_search(family, values):
+    searched = entropy(family, at_revision(Entropy(), 1), **values)
+    assert entropy(family, **values) == pytest.approx(searched, abs=1e-8)
+    assert np.array_equal(entropy(family, **values) == 0, searched == 0)

@@ -41,7 +41,7 @@ def _image(m: MapTuple, ends: Floats, size: int, out: Floats) -> int:
     is_cut = split < size and ends[split] < m.cut
     count = runtime(0)
     if is_cut and ends[split + 1] > m.cut:
-        count = _unite(m, out, count, m.lower, right(m, ends[split + 1]))
+        count = unite(m, out, count, m.lower, right(m, ends[split + 1]))
     for i in range(split + 2 * is_cut, size, 2):
         x1, x2 = ends[np.uint64(i)], ends[np.uint64(i + 1)]
         count = _add(m, out, count, right(m, x1), right(m, x2))
@@ -57,11 +57,11 @@ def _add(m: MapTuple, out: Floats, count: int, start: float, end: float) -> int:
     if count >= 0 and (out[np.uint64(count - 1)] if count else m.lower) < start <= end <= m.upper:
         out[np.uint64(count)], out[np.uint64(count + 1)] = start, end
         return count + 2
-    return _unite(m, out, count, start, end)
+    return unite(m, out, count, start, end)
 
 
 @bare
-def _unite(m: MapTuple, out: Floats, count: int, start: float, end: float) -> int:
+def unite(m: MapTuple, out: Floats, count: int, start: float, end: float) -> int:
     """Unite any piece with the set in place, working back from its end."""
     if count < 0 or not (stays_inside(m, start) & stays_inside(m, end) & (start <= end + slack(m))):
         return -1
