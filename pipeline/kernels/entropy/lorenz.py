@@ -104,7 +104,7 @@ def _by_estimate(
             if _is_near(symbols, length, cuts, h, tolerance):
                 return h, ENCLOSED
             # Far beyond rounding, the entropy is too small for all the symbols there are.
-            if gap(symbols[_INNER], length, cuts[_INNER], 4 / length, OPEN) > 1e-9:
+            if gap(symbols[_INNER], length, cuts[_INNER], 4 / length, OPEN) > 64 * NOISE:
                 return h, TOO_SHORT
         wanted = int(min((LONG_ENOUGH + 1) / h, 4 * length)) if h else 4 * length
         known, length = length, min(max(wanted, length + length // 4), terms)
