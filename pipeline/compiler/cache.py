@@ -16,11 +16,13 @@ from typing import Any
 import numba
 from platformdirs import user_cache_path
 
+from pipeline.files import user_path
+
 _SEAL = "sha256"
 
 
 def cache_root() -> Path:
-    return Path(os.environ.get("LORENZ_SWEEP_CACHE") or user_cache_path("lorenz-sweep"))
+    return user_path(os.environ.get("LORENZ_SWEEP_CACHE") or user_cache_path("lorenz-sweep"))
 
 
 def is_cached(name: str) -> bool:

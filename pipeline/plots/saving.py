@@ -8,7 +8,7 @@ import holoviews as hv
 from matplotlib.figure import Figure
 
 from pipeline.errors import InputError
-from pipeline.files import write_atomically
+from pipeline.files import user_path, write_atomically
 from pipeline.plots.backends import View
 from pipeline.plots.formats import DPI, FONT_SIZE, Paper, Size, check_formats, paper_for
 from pipeline.plots.pages import page
@@ -44,7 +44,7 @@ def save(
     >>> pipeline.plots.save(line, "line.pdf", size=8.5 / 2.54, font_size=8).name
     'line.pdf'
     """
-    file, paper = Path(path).expanduser(), paper_for(size, dpi, font_size)
+    file, paper = user_path(path), paper_for(size, dpi, font_size)
     check_formats([_kind(file)], paper)
     return save_captioned(view, file, paper)
 

@@ -17,6 +17,10 @@ _PLAIN = str.maketrans(
 )
 _NUMBER = re.compile(r"([+-]?)(?=[.,]?\d)(\d*)(?:([.,])(\d*))?(?:[eEdD]([+-]?\d+))?")
 _KEY = r"""(?:[\w.-]+|"[^"]*"|'[^']*')"""
+# Within a formula, % is the remainder.
+_BEFORE_COMMENT = re.compile(
+    r"(?:[];}]|=\s*(?:_+|[-\d.,:eE ]++(?=(?:%|//)\s*[a-zA-Z])))(?=\s*(?:%|//))"
+)
 _CLOSERS = {"[": "]", "{": "}", "(": ")"}
 
 
@@ -73,8 +77,8 @@ def _statement(text: str) -> str:
     text = text.translate(_PLAIN).expandtabs(1).strip()
     if comment := re.match(r"(?:%+|//|;|!)\s*(.*)", text):
         return f"# {comment[1]}"
-    if trailing := re.search(r"\s%|;\s*%|\s//", masked(text)):
-        text = text[: trailing.start()]
+    if trailing := _BEFORE_COMMENT.search(masked(text)):
+        text = text[: trailing.end()]
     lines = (line.strip().removesuffix("...") for line in uncommented(text).split("\n"))
     text = " ".join(lines).rstrip(";, ")
     if heading := re.fullmatch(r"\[+\s*([\w. ]+?)\s*\]*|([\w.]+)\s*[]:]", text):
@@ -86,6 +90,8 @@ def _pair(text: str, depth: int) -> str:
     if not (found := re.fullmatch(rf"({_KEY})(?:\s*(?::?=+|:|<-)\s*|\s+)([^=].*)", text)):
         return "?"
     key = found[1] if _is_toml(f"{found[1]} = 0") else f'"{found[1]}"'
+    if key in ("title", "name"):
+        return f"{key} = {_quoted(found[2])}"
     return f"{key} = {_value(found[2].strip(), depth)}"
 
 
@@ -102,9 +108,19 @@ def _value(text: str, depth: int) -> str:
     if text[0] == "(" and len(_split(text[1:-1], ",")) > 1:
         text = f"[{text[1:-1]}]"
     is_list = text[0] in "[{"
-    items = _items(text.strip("[]{}"), is_list)
+    inner = text.strip("[]{}")
+    if any(
+        masked(inner).count(left) != masked(inner).count(right) for left, right in _CLOSERS.items()
+    ):
+        return "?"
+    items = _items(inner, is_list)
     if is_list or len(items) > 1:
-        return f"[{', '.join(_value(item, depth + 1) for item in items)}]"
+        values = [_value(item, depth + 1) for item in items]
+        return "?" if any(value[0] in "[{" for value in values) else f"[{', '.join(values)}]"
+    return _quoted(text)
+
+
+def _quoted(text: str) -> str:
     words = text.strip("\"'")
     return f"'{words}'" if '"' in words or "\\" in words else f'"{words}"'
 
@@ -135,6 +151,8 @@ def _split(text: str, separator: str) -> list[str]:
 def _number(text: str) -> str | None:
     if power := re.fullmatch(r"10\s*(?:\^|\*\*)\s*\(?([+-]?\d+)\)?", text):
         return f"1e{power[1]}"
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d00)?(,000)+", text):
+        return text.replace(",", "")
     if not (found := _NUMBER.fullmatch(text)):
         return None
     sign, whole, point, fraction, exponent = found.groups()
