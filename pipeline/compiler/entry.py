@@ -114,6 +114,11 @@ def entry_point(kernel: Jitted, family: Family, name: str = "entry") -> Any:
     return numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(entry)
 
 
+def is_kept(kernel: Jitted, family: Family) -> bool:
+    """Whether it goes to the disk. Code from outside this package may change unseen."""
+    return not family.has_python and kernel.__module__.startswith("pipeline.")
+
+
 def _cache_name(kernel: Jitted, family: Family, signature: tuple[Any, ...]) -> str:
     # numba's own check sees only the file of `_entry`.
     sources = imports_digest(kernel.__module__, __name__)
@@ -128,13 +133,14 @@ def _cache_name(kernel: Jitted, family: Family, signature: tuple[Any, ...]) -> s
 
 def _compile(kernel: Jitted, family: Family, signature: tuple[Any, ...]) -> Callable[..., Any]:
     name = _cache_name(kernel, family, signature)
-    if not family.has_python:
+    if is_kept(kernel, family):
         return compile_through_cache(lambda: entry_point(kernel, family, name), signature, name)
-    # A Python function may call a library that has changed since, so it is never cached on disk.
     entry = entry_point(kernel, family, name)
     try:
         entry.compile(signature)
     except Exception as error:  # Not only NumbaError: its overloads raise what they like.
+        if not family.has_python:
+            raise
         raise InputError(
             f"numba cannot compile the functions of the family {family.name}: {_cause(error)} "
             "Keep to arithmetic, math and NumPy on numbers."

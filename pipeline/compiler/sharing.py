@@ -39,7 +39,7 @@ def sharing_calls(formulas: Sequence[Expr]) -> list[Expr]:
     for _ in _choices(formulas):
         if not (waiting := [each for each in _choices(formulas) if each.args[0] not in done]):
             break
-        done.add(condition := waiting[-1].args[0])
+        done.add(condition := waiting[0].args[0])
         choices = [each for each in waiting if each.args[0] == condition]
         first, second = (_costly_calls(each.args[side] for each in choices) for side in (1, 2))
         outside = (_replaced(each, dict.fromkeys(choices, condition)) for each in formulas)

@@ -81,7 +81,7 @@ def test_every_route_and_cpu_gives_the_same_bits(tmp_path):
     assert here[0] == here[1] == here[2]
     assert there.split() == here
     # Stores rest on these bits. To change them is to raise the revision of every numerical test.
-    assert here[2:] == ["", ""]
+    assert here[2] == "586083eefa770856"
 
 
 def test_one_map_in_python_has_the_bits_of_the_vector_lanes():
