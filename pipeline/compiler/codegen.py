@@ -11,10 +11,10 @@ from types import FunctionType, ModuleType
 from typing import Any, cast
 
 import numpy as np
-from numba import njit
 from numba.extending import overload
 
 from pipeline.arithmetic.portable.functions import uses_library
+from pipeline.compiler.linking import callee
 from pipeline.compiler.recipes import IN_KERNELS
 from pipeline.maps.expression import (
     ELEMENTARY,
@@ -61,12 +61,12 @@ _TEMPLATES = {
 
 def jit(function: Callable[..., Any]) -> Jitted:
     """Mark a function for use in kernels."""
-    return njit(**_OPTIONS)(function)
+    return callee(function, **_OPTIONS)
 
 
 def inline(function: Callable[..., Any]) -> Jitted:
     """Like `jit`, for a small function that must vanish into the loop that calls it."""
-    return njit(forceinline=True, **_OPTIONS)(function)
+    return callee(function, forceinline=True, **_OPTIONS)
 
 
 def bare(function: Callable[..., Any]) -> Jitted:
@@ -74,7 +74,7 @@ def bare(function: Callable[..., Any]) -> Jitted:
 
     It counts no references to its arrays, which otherwise halves the speed of a tight loop.
     """
-    return njit(_nrt=False, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return callee(function, _nrt=False, **_OPTIONS)
 
 
 def per_family(write: Writer, in_python: Writer | None = None) -> Jitted:
@@ -198,7 +198,7 @@ def _with_jit(value: Any) -> Any:
     """Jit a user's function and those of theirs that it calls."""
     if isinstance(value, FunctionType) and not is_library(value.__module__):
         # It may allocate, even when a `bare` function calls it.
-        return njit(_nrt=True, forceinline=True, **_OPTIONS)(rebuilt(value, _with_jit))
+        return callee(rebuilt(value, _with_jit), _nrt=True, forceinline=True, **_OPTIONS)
     if isinstance(value, ModuleType) and not is_library(value.__name__):
         copy = ModuleType(value.__name__)
         vars(copy).update({name: _with_jit(member) for name, member in vars(value).items()})

@@ -18,6 +18,7 @@ from llvmlite import binding
 from pipeline.arithmetic.portable.functions import uses_library
 from pipeline.compiler.cache import compile_through_cache, is_cached
 from pipeline.compiler.codegen import Jitted, map_class
+from pipeline.compiler.linking import as_a_whole
 from pipeline.compiler.uncompiled import run_uncompiled
 from pipeline.errors import InputError
 from pipeline.hints import Array, MapTuple
@@ -66,7 +67,8 @@ def run_kernel(
     if key not in _compiled:
         with _compiling:
             if key not in _compiled:
-                _compiled[key] = _compile(kernel, family, signature)
+                with as_a_whole():
+                    _compiled[key] = _compile(kernel, family, signature)
     return _compiled[key](arguments)
 
 

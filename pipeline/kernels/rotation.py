@@ -38,6 +38,7 @@ class Rotation(NumericalTest):
         Variable("rotation_min", "least rotation number"),
         Variable("rotation_max", "greatest rotation number"),
     )
+    _revision = 2
 
     iterations: int = setting(20_000, least=10)
 

@@ -26,6 +26,7 @@ class Leo(NumericalTest):
 
     name = "leo"
     _variables = (Variable("leo", "numerical LEO", verdict=True),)
+    _revision = 2
 
     subdivisions: int = setting(100, most=10**7)
     iterations: int = setting(1000, most=10**7)

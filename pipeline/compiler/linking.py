@@ -1,0 +1,76 @@
+"""Optimise a kernel and make its machine code once, as a whole.
+
+numba does both for every function that a kernel calls, and again for each caller, although only
+the last copy ever runs. That is about two fifths of the time that compiling takes.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+from llvmlite import binding
+from numba import njit
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher, cpu_target
+
+_ENVIRONMENT, _PYTHON_WRAPPER = "_ZN08NumbaEnv", "_ZN7cpython"
+
+
+class _Callee(CPUDispatcher):
+    """Kernels link it in. A call from Python compiles a copy that can run on its own."""
+
+    @cached_property
+    def _on_its_own(self) -> Any:
+        return njit(error_model="numpy")(self.py_func)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._on_its_own(*arguments)
+
+
+def callee(function: Callable[..., Any], **options: Any) -> Any:
+    dispatcher = njit(no_cpython_wrapper=True, **options)(function)
+    dispatcher.__class__ = _Callee
+    return dispatcher
+
+
+class _Library(JITCodeLibrary):
+    """The library of a function that Python cannot call stays as it was written, for linking."""
+
+    _runs = True
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def finalize(self) -> None:
+        variables, functions = self._final_module.global_variables, self._final_module.functions
+        self._own = [each.name for each in variables if each.name.startswith(_ENVIRONMENT)]
+        self._runs = not self._own or any(f.name.startswith(_PYTHON_WRAPPER) for f in functions)
+        super().finalize()
+
+    def _optimize_final_module(self) -> None:
+        if self._runs:
+            super()._optimize_final_module()
+
+    def _finalize_final_module(self) -> None:
+        if self._runs:
+            super()._finalize_final_module()
+            return
+        # numba stores a pointer in each of these as soon as the function is compiled.
+        text = "\n".join(f'@"{name}" = common global i8* null' for name in self._own)
+        self._codegen._add_module(binding.parse_assembly(text))
+        self._codegen._engine.finalize_object()
+        self._finalize_dynamic_globals()
+        self._finalized = True
+
+
+@contextmanager
+def as_a_whole() -> Iterator[None]:
+    with global_compiler_lock:
+        codegen = cpu_target.target_context.codegen()
+        codegen._library_class = _Library
+        try:
+            yield
+        finally:
+            del codegen._library_class
