@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 @xr.register_dataset_accessor("lorenz")
 class Lorenz:
-    """Analysis that respects the class codes. Results that are arrays stay lazy."""
+    """Analysis that respects the class codes. Masks and difference maps stay lazy."""
 
     def __init__(self, dataset: xr.Dataset) -> None:
         self._dataset = dataset
@@ -82,9 +82,10 @@ class Lorenz:
         from pipeline.analysis.differences import with_difference
         from pipeline.analysis.summary import variable_named
         from pipeline.plots.planes import plane
+        from pipeline.studies.origin import family_name_of
 
         name = str(next(iter(self._dataset), None)) if variable is None else variable
         dataset = with_difference(self._dataset) if name == "difference" else self._dataset
         array = variable_named(dataset, name)
         # The family decides the colours.
-        return plane(array.assign_attrs(family=self._dataset.attrs.get("family")), **options)
+        return plane(array.assign_attrs(family=family_name_of(self._dataset)), **options)

@@ -6,6 +6,7 @@ import xarray as xr
 from pipeline import codes
 from pipeline.errors import InputError
 from pipeline.hints import Codes
+from pipeline.studies.verdicts import as_codes
 
 
 def difference(first: xr.DataArray, second: xr.DataArray) -> xr.DataArray:
@@ -14,7 +15,7 @@ def difference(first: xr.DataArray, second: xr.DataArray) -> xr.DataArray:
     0 they agree, 1 only the first says yes, 2 only the second does, 3 either is undecided,
     -1 either is not admissible, -2 either is not computed yet.
     """
-    check_comparable(first, second)
+    first, second = comparable(first, second)
     compared = xr.apply_ufunc(
         _compare, first, second, dask="parallelized", output_dtypes=[np.int8], keep_attrs=False
     )
@@ -30,7 +31,7 @@ def with_difference(dataset: xr.Dataset) -> xr.Dataset:
     """With the difference map of the paper's two tests, where it has both."""
     if "difference" in dataset or not {"transitivity", "leo"} <= dataset.data_vars.keys():
         return dataset
-    return dataset.assign(difference=difference(dataset.transitivity, dataset.leo))
+    return dataset.assign(difference=difference(dataset.transitivity, dataset.leo).variable)
 
 
 def _compare(first: Codes, second: Codes) -> Codes:
@@ -49,25 +50,23 @@ def _compare(first: Codes, second: Codes) -> Codes:
     )
 
 
-def check_comparable(first: xr.DataArray, second: xr.DataArray) -> None:
-    _check_verdict(first)
-    _check_verdict(second)
+def comparable(first: xr.DataArray, second: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
+    """The two as class codes, if they are verdicts on one grid."""
+    first, second = _verdict(first), _verdict(second)
     _check_same_grid(first, second)
+    return first, second
 
 
-def _check_verdict(array: object) -> None:
-    if not isinstance(array, xr.DataArray):
-        raise InputError(f"expected a verdict such as ds.leo, not a {type(array).__name__}.")
-    if array.dtype.kind == "f" and codes.flags_of(array.attrs) == codes.VERDICTS:
-        raise InputError(
-            f"{array.name} has been turned into floats, as by .where(). "
-            "Select with .sel(), or fill with a code: .where(condition, -1)."
-        )
+def _verdict(given: object) -> xr.DataArray:
+    if not isinstance(given, xr.DataArray):
+        raise InputError(f"expected a verdict such as ds.leo, not a {type(given).__name__}.")
+    array = as_codes(given)
     if array.dtype.kind != "i" or codes.flags_of(array.attrs) not in ({}, codes.VERDICTS):
         raise InputError(
             f"{array.name or 'this array'} does not hold verdicts. "
             "Choose a yes-or-no variable, such as transitivity or leo."
         )
+    return array
 
 
 def _check_same_grid(first: xr.DataArray, second: xr.DataArray) -> None:
@@ -76,12 +75,19 @@ def _check_same_grid(first: xr.DataArray, second: xr.DataArray) -> None:
     if set(first.dims) != set(second.dims):
         problem = f"the axes are {first.dims} and {second.dims}"
     else:
-        for axis in first.dims:
-            ours, theirs = first[axis].values, second[axis].values
+        # Along a dimension without labels of its own, other coordinates say where a point is.
+        unlabelled = set(first.dims) - first.indexes.keys()
+        columns = [
+            name
+            for name, each in first.coords.items()
+            if each.ndim == 1 and each.dims[0] in unlabelled and name in second.coords
+        ]
+        for axis in (*columns, *first.dims):
+            ours, theirs = first[axis].values.ravel(), second[axis].values.ravel()
             if len(ours) != len(theirs):
                 problem = f"{axis} has {len(ours):,} and {len(theirs):,} points"
-            elif (places := np.flatnonzero(ours != theirs)).size:
-                at = places[0]
-                problem = f"{axis}[{at}] is {ours[at].item()!r} and {theirs[at].item()!r}"
+            elif (places := np.flatnonzero((ours != theirs) & (ours == ours))).size:
+                one, other = (each[places[:1]].tolist()[0] for each in (ours, theirs))
+                problem = f"{axis}[{places[0]}] is {one!r} and {other!r}"
     if problem:
         raise InputError(f"the grids differ: {problem}. Compare results on the same grid.")

@@ -1,9 +1,8 @@
 """Write results as netCDF, MATLAB or CSV files."""
 
 import json
-import re
-import unicodedata
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,12 +13,15 @@ import pandas as pd
 import xarray as xr
 
 from pipeline import codes
-from pipeline.analysis.slabs import slabs
+from pipeline.analysis.matlab import write_matlab
+from pipeline.analysis.summary import unstacked, unused_name
 from pipeline.errors import InputError, require_extra
-from pipeline.studies.provenance import provenance_of
+from pipeline.store.checksums import CHECKSUMS
+from pipeline.store.manifest import GRID
+from pipeline.studies.origin import axes_of, current_provenance, dimensions_of, with_parameters
+from pipeline.studies.slabs import slabs
+from pipeline.studies.verdicts import with_codes
 
-# The most that one variable of a version 5 MAT-file can hold, less room for its header.
-MAT_BYTES = 2**31 - 2**10
 _CSV_ROWS = 2**18
 
 
@@ -30,10 +32,31 @@ def export(dataset: xr.Dataset, path: Path) -> list[Path]:
         raise InputError(f"{path} must end in one of {', '.join(_WRITERS)}, to name the format.")
     if path.is_dir():
         raise InputError(f"{path} is a folder. Give a file name.")
-    fixed = provenance_of(dataset.attrs)["fixed"]
     with _draft_folder(path) as folder:
-        write(dataset.assign_coords(fixed), folder / path.name)
+        write(_portable(dataset), folder / path.name)
         return [draft.replace(path.with_name(draft.name)) for draft in sorted(folder.iterdir())]
+
+
+def _portable(dataset: xr.Dataset) -> xr.Dataset:
+    """With a provenance that fits the data, and attributes that every format can hold."""
+    dataset = unstacked(with_codes(with_parameters(dataset))).drop_encoding()
+    dataset.attrs = _plain(dataset.attrs) | {"provenance": json.dumps(current_provenance(dataset))}
+    for variable in dataset.variables.values():
+        variable.attrs = _plain(variable.attrs)
+    return dataset
+
+
+def _plain(attributes: Mapping[Any, Any]) -> dict[str, Any]:
+    """Text, numbers and lists of numbers stay as they are, and anything else becomes JSON."""
+
+    def plain(value: Any) -> Any:
+        value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+        numbers = value if isinstance(value, list) and value else [value]
+        if isinstance(value, str) or all(type(each) in (int, float) for each in numbers):
+            return value
+        return json.dumps(value, default=str)
+
+    return {str(k): plain(value) for k, value in attributes.items() if k not in (CHECKSUMS, GRID)}
 
 
 @contextmanager
@@ -48,80 +71,51 @@ def _draft_folder(path: Path) -> Iterator[Path]:
 
 def _write_netcdf(dataset: xr.Dataset, path: Path) -> None:
     require_extra("export", "h5netcdf", "h5py")
-    dataset = dataset.drop_encoding()
+    # CF wants each axis to be numbers that rise or fall throughout.
+    for dim, index in dict(dataset.indexes).items():
+        if index.dtype.kind not in "iufMm" or index.hasnans or not index.is_unique:
+            dataset.attrs.pop("Conventions", None)
+        elif not (index.is_monotonic_increasing or index.is_monotonic_decreasing):
+            dataset = dataset.isel({dim: np.argsort(index)})
     encoding: dict[Any, Any] = {name: {"_FillValue": None} for name in dataset.coords}
     for name, array in dataset.items():
-        encoding[name] = {"zlib": True, "chunksizes": array.chunk().data.chunksize}
+        if array.ndim and array.size and array.dtype.kind in "biuf":
+            encoding[name] = {"zlib": True, "chunksizes": array.chunk().data.chunksize}
         if flags := codes.flags_of(array.attrs):
             # CF wants the flags in the variable's own type.
             dataset[name] = array.assign_attrs(flag_values=np.array(list(flags), array.dtype))
     dataset.to_netcdf(path, engine="h5netcdf", encoding=encoding)
 
 
-def _write_matlab(dataset: xr.Dataset, path: Path) -> None:
-    from scipy.io import savemat
-
-    for name, array in dataset.items():
-        if array.nbytes > MAT_BYTES:
-            raise InputError(
-                f"{name} is over the 2 GiB that a .mat variable can hold. "
-                "Export to .nc, which MATLAB reads with ncread."
-            )
-    names = _matlab_names([*map(str, dataset.variables)])
-    about = {
-        "dimensions": np.array([names[str(d)] for d in next(iter(dataset.values())).dims], object),
-        "provenance": dataset.attrs["provenance"],
-        "attributes": {names[str(name)]: _matlab_attributes(a) for name, a in dataset.items()},
-    }
-    options = {"do_compression": True, "long_field_names": True, "oned_as": "column"}
-    with path.open("wb") as file:
-        savemat(file, {"about": about}, **options)
-        # Appended one by one, so that only one is in memory.
-        for name, variable in dataset.variables.items():
-            savemat(file, {names[str(name)]: variable.values}, **options)
-
-
-def _matlab_attributes(array: xr.DataArray) -> dict[str, Any]:
-    flags = codes.flags_of(array.attrs)
-    meanings = {"flag_values": list(flags), "flag_meanings": np.array([*flags.values()], object)}
-    return array.attrs | (meanings if flags else {})
-
-
-def _matlab_names(names: list[str]) -> dict[str, str]:
-    """MATLAB takes ASCII names only, so β is spelled out as beta."""
-
-    def spelled(found: re.Match[str]) -> str:
-        return re.split("[ -]", unicodedata.name(found[0], "x"))[-1].lower()
-
-    chosen: dict[str, str] = {}
-    for name in sorted(names, key=lambda name: not name.isascii()):
-        plain = re.sub(r"[^\0-\x7f]", spelled, name).lstrip("_")[:56]
-        while plain in (*chosen.values(), "about", ""):
-            plain += "_" if plain else "x"
-        chosen[name] = plain
-    return chosen
-
-
 def _write_csv(dataset: xr.Dataset, path: Path) -> None:
     """A plain table that any program reads. Provenance goes beside it, in a JSON file."""
+    axes, given = dimensions_of(dataset), list(dataset.data_vars)
+    dataset = dataset.drop_dims(set(dataset.dims) - set(axes))
+    if left_out := [str(name) for name in given if name not in dataset]:
+        warnings.warn(f"{', '.join(left_out)}: left out, for having other axes.", stacklevel=1)
+    dataset = dataset.transpose(*axes)
     with path.open("w", encoding="utf-8", newline="") as file:
         for place, slab in enumerate(slabs(dataset, _CSV_ROWS)):
-            _tidy(slab).to_csv(file, index=False, header=not place, lineterminator="\n")
+            _tidy(slab, axes).to_csv(file, index=False, header=not place, lineterminator="\n")
     about = {
-        "provenance": provenance_of(dataset.attrs),
+        "provenance": json.loads(dataset.attrs["provenance"]),
         "variables": {name: array.attrs for name, array in dataset.items()},
     }
     path.with_name(f"{path.name}.json").write_text(json.dumps(about, indent=2) + "\n")
 
 
-def _tidy(slab: xr.Dataset) -> pd.DataFrame:
-    axes = list(next(iter(slab.values())).dims)
-    table = slab.to_dataframe(dim_order=axes).reset_index()
-    table = table[list(dict.fromkeys([*axes, *slab.coords, *slab.data_vars]))]
+def _tidy(slab: xr.Dataset, axes: tuple[str, ...]) -> pd.DataFrame:
+    sizes = {axis: slab.sizes[axis] for axis in axes}
+    labels = [*(axis for axis in axes if axis in slab.coords), *axes_of(slab), *slab.coords]
+    names = dict.fromkeys([*labels, *slab.data_vars])
+    table = pd.DataFrame({k: slab.variables[k].set_dims(sizes).values.ravel() for k in names})
+    for name in names:
+        if table[name].dtype.kind not in "biufcMm":
+            table[name] = table[name].map(lambda cell: _as_text(str(cell)))
     for name, array in slab.items():
         if flags := codes.flags_of(array.attrs):
             meanings = {code: _as_text(meaning) for code, meaning in flags.items()}
-            table[f"{name}_meaning"] = table[name].map(meanings)
+            table[unused_name(f"{name}_meaning", table.columns)] = table[name].map(meanings)
     return table.rename(columns=_as_text)
 
 
@@ -132,6 +126,6 @@ def _as_text(cell: str) -> str:
 
 _WRITERS: dict[str, Callable[[xr.Dataset, Path], None]] = {
     ".nc": _write_netcdf,
-    ".mat": _write_matlab,
+    ".mat": write_matlab,
     ".csv": _write_csv,
 }

@@ -12,16 +12,14 @@ from pipeline.maps.builtin import family_named, is_cnv
 from pipeline.maps.expression import Expr
 from pipeline.maps.family import Family, from_record
 from pipeline.maps.numeric import value_of
-from pipeline.studies.provenance import provenance_of
+from pipeline.studies.origin import dimensions_of, required_family_record, with_parameters
 
 _CNV_COORDINATES = ("b", "c", "alpha", "beta")
 
 
 def _family_and_values(dataset: xr.Dataset) -> tuple[Family, dict[str, xr.DataArray]]:
-    provenance = provenance_of(dataset.attrs)
-    family = from_record(provenance["family"])
-    known = {**provenance["fixed"], **dataset.coords}
-    return family, {name: xr.DataArray(known[name]) for name in family.parameters if name in known}
+    family, known = from_record(required_family_record(dataset)), with_parameters(dataset)
+    return family, {name: known[name] for name in family.parameters if name in known.variables}
 
 
 def map_at(dataset: xr.Dataset, point: dict[str, float]) -> Map:
@@ -43,7 +41,7 @@ def with_cnv_coords(dataset: xr.Dataset) -> xr.Dataset:
     arrays = [value.variable.to_base_variable() for value in values.values()]
     if sides:
         arrays = [array.chunk({d: sides.get(d, -1) for d in array.dims}) for array in arrays]
-    order = next(iter(dataset.values())).dims
+    order = dimensions_of(dataset)
     return dataset.assign_coords(
         {
             name: xr.apply_ufunc(

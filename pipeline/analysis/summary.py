@@ -1,24 +1,29 @@
 """Masks, counts and tables of class codes."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from pipeline import codes
-from pipeline.analysis.differences import check_comparable, difference
-from pipeline.analysis.slabs import slabs
+from pipeline.analysis.differences import comparable, difference
 from pipeline.errors import InputError, unknown
+from pipeline.studies.origin import with_parameters
+from pipeline.studies.slabs import slabs
+from pipeline.studies.verdicts import as_codes
 
 Dims = str | Sequence[str] | None
+
+# No parameter can have this name.
+_WORKING = "working values"
 
 
 def variable_named(dataset: xr.Dataset, name: str) -> xr.DataArray:
     found = [key for key in dataset.data_vars if str(key).casefold() == str(name).casefold()]
     if not found:
         raise unknown("variable", name, map(str, dataset.data_vars))
-    return dataset[found[0]]
+    return as_codes(dataset[name if name in found else found[0]])
 
 
 def _flags(array: xr.DataArray) -> dict[int, str]:
@@ -47,8 +52,23 @@ def mask(array: xr.DataArray, meaning: str) -> xr.DataArray:
 
 def counts(array: xr.DataArray, dim: Dims) -> xr.DataArray:
     meanings, dims = list(_flags(array).values()), _dims(array, dim)
-    each = [mask(array, meaning).sum(dims) for meaning in meanings]
-    return xr.concat(each, dim="meaning").assign_coords(meaning=meanings)
+    each = [mask(array, meaning).astype(np.int8).sum(dims).astype(int) for meaning in meanings]
+    label = unused_name("meaning", {*each[0].coords, *each[0].dims})
+    stacked = xr.Variable.concat([counted.variable for counted in each], label)
+    found = xr.DataArray(stacked, each[0].coords, name=array.name)
+    return found.assign_coords({label: meanings}).compute()
+
+
+def unused_name(name: str, taken: Collection[Hashable]) -> str:
+    while name in taken:
+        name += "_"
+    return name
+
+
+def unstacked(dataset: xr.Dataset) -> xr.Dataset:
+    """With the levels of each stacked dimension as plain coordinates along it."""
+    indexes = dataset.indexes
+    return dataset.reset_index([k for k in dataset.dims if k in indexes and indexes[k].nlevels > 1])
 
 
 def fraction(array: xr.DataArray, meaning: str, dim: Dims) -> xr.DataArray:
@@ -56,25 +76,33 @@ def fraction(array: xr.DataArray, meaning: str, dim: Dims) -> xr.DataArray:
     admissible = mask(array, "admissible")
     part, whole = mask(array, meaning) & admissible, admissible
     for axis in _dims(array, dim):
-        widths = xr.DataArray(_cell_widths(array[axis].values), dims=[axis])
-        part, whole = (part * widths).sum([axis]), (whole * widths).sum([axis])
-    return (part / whole.where(whole > 0)).rename(array.name)
+        weights = xr.DataArray(_weights(array, axis), dims=[axis])
+        part, whole = (part * weights).sum([axis]), (whole * weights).sum([axis])
+    return (part.astype(float) / whole.where(whole > 0)).rename(array.name).compute()
 
 
-def _cell_widths(values: np.ndarray) -> np.ndarray:
-    order, widths = np.argsort(values), np.ones(len(values))
-    if len(values) > 1:
-        widths[order] = np.gradient(values[order])
-    return widths
+def _weights(array: xr.DataArray, axis: Hashable) -> np.ndarray:
+    """Text labels and scattered points all weigh the same. Stacked axes keep their cells."""
+    weights = np.ones(array.sizes[axis])
+    if (index := array.indexes.get(axis)) is None:
+        return weights
+    for level in range(index.nlevels):
+        values = np.asarray(index.get_level_values(level))
+        if values.dtype.kind in "iuf" and np.isfinite(values).all():
+            distinct, places = np.unique(values, return_inverse=True)
+            weights *= np.gradient(distinct)[places] if len(distinct) > 1 else 1
+    # Ranges that were joined may both have their common end.
+    labels = index.factorize(use_na_sentinel=False)[0]
+    return weights / np.bincount(labels)[labels]
 
 
 def confusion(first: xr.DataArray, second: xr.DataArray) -> pd.DataFrame:
-    check_comparable(first, second)
+    first, second = comparable(first, second)
     size, least = len(codes.VERDICTS), min(codes.VERDICTS)
     cells = np.zeros(size * size, int)
     pairs = (first.variable - least) * size + (second.variable - least)
-    for slab in slabs(xr.Dataset({"pairs": pairs})):
-        cells += np.bincount(slab["pairs"].values.ravel(), minlength=len(cells))
+    for slab in slabs(xr.Dataset({_WORKING: pairs})):
+        cells += np.bincount(slab[_WORKING].values.ravel(), minlength=len(cells))
     meanings = [codes.VERDICTS[code] for code in sorted(codes.VERDICTS)]
     rows, columns = (pd.Index(meanings, name=each.name) for each in (first, second))
     return pd.DataFrame(cells.reshape(size, size), rows, columns)
@@ -82,11 +110,11 @@ def confusion(first: xr.DataArray, second: xr.DataArray) -> pd.DataFrame:
 
 def disagreements(dataset: xr.Dataset, first: xr.DataArray, second: xr.DataArray) -> pd.DataFrame:
     """A row for each point where one says yes and the other no, with every variable there."""
-    compared = difference(first, second)
-    marked = xr.Dataset({"_differs": compared.isin([codes.ONLY_FIRST, codes.ONLY_SECOND])})
+    marked = difference(first, second).isin([codes.ONLY_FIRST, codes.ONLY_SECOND]).variable
+    dataset = unstacked(with_parameters(dataset).drop_dims(set(dataset.dims) - set(marked.dims)))
     tables = []
-    for slab in slabs(marked.merge(dataset, compat="override")):
-        differs = slab["_differs"].variable
+    for slab in slabs(dataset.assign({_WORKING: marked})):
+        differs = slab[_WORKING].variable
         columns = {name: slab[name].variable for name in (*dataset.coords, *dataset.data_vars)}
         spread = {name: each.set_dims(dict(differs.sizes)) for name, each in columns.items()}
         tables.append(pd.DataFrame({name: a.values[differs.values] for name, a in spread.items()}))

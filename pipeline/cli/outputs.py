@@ -9,7 +9,8 @@ from pipeline.errors import InputError
 from pipeline.kernels.record import Test
 from pipeline.plots.figure import Figure
 from pipeline.store.folders import LocalFolder, folder_at
-from pipeline.store.manifest import Manifest, differences
+from pipeline.store.manifest import Manifest
+from pipeline.store.mismatch import differences
 from pipeline.store.opening import open_results
 from pipeline.store.tiles import tiling_for
 from pipeline.studies.plane import Plane
@@ -50,7 +51,8 @@ class Outputs:
 
 def folder_for_pictures(store: str, out: Path | None) -> Path:
     """`out` if it is given, or else beside the store."""
-    folder = out or (Path() if "://" in store else Path(store).parent)
+    beside = Path() if "://" in store else Path(store).parent
+    folder = out.expanduser() if out else beside
     check_out(folder)
     return folder
 

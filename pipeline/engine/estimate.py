@@ -27,15 +27,15 @@ class Estimate:
 
 def estimate(job: Job) -> Estimate:
     """Writes nothing. The time is for the tiles that are left, on a core like this machine's."""
-    job.look()
     points, tiles = math.prod(job.plane.shape), len(job.manifest.tiling)
     seconds = sum(
         points * left / tiles * _seconds_a_point(job.plane, test)
         for test in job.tests
         if (left := job.tiles_lacking([test]))
     )
+    coordinates = len(job.manifest.names) - len(job.manifest.dtypes)
     # Each array has its chunks and one file of metadata, and so has the root.
-    files = len(job.manifest.dtypes) * (tiles + 1) + len(job.plane.axes) * 2 + 1
+    files = len(job.manifest.dtypes) * (tiles + 1) + coordinates * 2 + 1
     return Estimate(points, tiles, job.tiles_left, files, seconds)
 
 

@@ -1,16 +1,20 @@
 """The work that one store still needs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 
 import numpy as np
 
 from pipeline.engine.task import TileTask, unwritable
+from pipeline.errors import InputError
 from pipeline.kernels.record import CellTest, Test, variables_of
+from pipeline.store.documents import fingerprint_in
+from pipeline.store.edits import edited_values, refusal
 from pipeline.store.folders import Location, folder_at
-from pipeline.store.opening import as_begun, fingerprint_in, plan_store, remove_drafts, write_store
-from pipeline.store.survey import DONE, Survey, survey
+from pipeline.store.opening import as_begun
+from pipeline.store.survey import DONE, Survey, survey, unstarted
 from pipeline.store.tiles import Index
+from pipeline.store.writing import plan_store, remove_drafts, unclaimed, with_surveys, write_store
 from pipeline.studies.cells import cell_edges
 from pipeline.studies.plane import Plane
 
@@ -24,33 +28,39 @@ class Job:
         self.plane, self.folder = plane, folder_at(store)
         self.tests = as_begun(self.folder, plane, tests)
         self.variables = [variable.name for test in tests for variable in variables_of(test)]
-        self.surveys: dict[str, Survey] = {}
         self._side = tile
         on_cells = any(isinstance(test, CellTest) for test in tests)
         self._edges = {name: cell_edges(axis) for name, axis in plane.axes.items() if on_cells}
         self.manifest = plan_store(self.folder, plane, self.tests, tile)
+        # Of the store's other tests too, since the caller gets those along with ours.
+        self._found: dict[str, Survey] = {}
+        self._look(self.manifest.dtypes)
+
+    @property
+    def surveys(self) -> dict[str, Survey]:
+        return {name: self._found[name] for name in self.variables}
 
     @contextmanager
     def opened(self) -> Iterator[None]:
-        """Take the lock, create or mend the store, and find what is missing."""
+        """Take the lock, and create or mend the store."""
         with ExitStack() as stack:
             try:
                 stack.enter_context(self.folder.locked())
             except OSError as error:
                 raise unwritable(self.folder, error) from error
+            # Another run may have been here since. If it ended, it changed the metadata.
+            if self._replan():
+                self._look(self.manifest.dtypes)
             self._write_metadata()
-            self.look()
             yield
 
-    def look(self) -> None:
-        self.surveys = survey(self.folder, self.manifest, self.variables)
-
     def finish(self) -> None:
-        """Read back what the workers wrote, and tidy up."""
+        """Read back what the workers wrote, record its checksums, and tidy up."""
         if self.tiles_left:
             # Without a lock, a run that added another test may have dropped ours from the root.
+            self._replan()
+            self._look(self.variables)
             self._write_metadata()
-            self.look()
         remove_drafts(self.folder)
 
     @property
@@ -58,7 +68,7 @@ class Job:
         return self.tiles_lacking(self.tests)
 
     def tiles_lacking(self, tests: Sequence[Test]) -> int:
-        states = [self.surveys[each.name].states for test in tests for each in variables_of(test)]
+        states = [self._found[each.name].states for test in tests for each in variables_of(test)]
         return int(np.count_nonzero(np.minimum.reduce(states) != DONE))
 
     def tasks(self) -> Iterator[TileTask]:
@@ -70,7 +80,7 @@ class Job:
         return self._task((0,) * len(self.plane.shape), ())
 
     def _is_done(self, test: Test, index: Index) -> bool:
-        return all(self.surveys[each.name].states[index] == DONE for each in variables_of(test))
+        return all(self._found[each.name].states[index] == DONE for each in variables_of(test))
 
     def _task(self, index: Index, tests: Sequence[Test]) -> TileTask:
         plane, tiling = self.plane, self.manifest.tiling
@@ -82,10 +92,21 @@ class Job:
         subject = plane.family, tuple(tests), axes, plane.fixed
         return TileTask(self.folder, marks, *subject, index, tiling.tile, edges)
 
-    def _write_metadata(self) -> None:
-        # Planned afresh, because another run may have been here since.
+    def _replan(self) -> bool:
+        before = self.manifest
         self.manifest = plan_store(self.folder, self.plane, self.tests, self._side)
+        return self.manifest != before
+
+    def _look(self, names: Iterable[str]) -> None:
+        strays = unclaimed(self.folder, self.manifest)
+        self._found |= survey(self.folder, self.manifest, [k for k in names if k not in strays])
+        self._found |= {name: unstarted(self.manifest, name) for name in strays}
+        if edits := edited_values(self._found):
+            raise InputError(refusal(self.folder, edits))
+
+    def _write_metadata(self) -> None:
+        coordinates = {**self.plane.axes, **self.plane.fixed}
         try:
-            write_store(self.folder, self.manifest, self.plane.axes)
+            write_store(self.folder, with_surveys(self.manifest, self.surveys), coordinates)
         except OSError as error:
             raise unwritable(self.folder, error) from error

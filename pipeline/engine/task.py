@@ -18,8 +18,8 @@ from pipeline.kernels.unanswered import Unanswered
 from pipeline.maps.family import Family
 from pipeline.sources import package_digest
 from pipeline.store.chunks import chunk_key, encode
+from pipeline.store.documents import fingerprint_in, read_document
 from pipeline.store.folders import Folder
-from pipeline.store.opening import fingerprint_in, read_document
 from pipeline.store.tiles import Index
 from pipeline.studies.cells import run_on_cells
 from pipeline.studies.evaluation import run_on_grid

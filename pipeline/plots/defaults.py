@@ -8,24 +8,24 @@ import xarray as xr
 from pipeline.analysis.differences import with_difference
 from pipeline.maps.family import from_record, has_python
 from pipeline.plots.legends import assignments
-from pipeline.studies.provenance import provenance_of
+from pipeline.studies.origin import family_name_of, family_record_of, fixed_of, with_parameters
+from pipeline.studies.verdicts import with_codes
 
 
 def drawable(dataset: xr.Dataset) -> dict[str, xr.DataArray]:
     """Each variable, and the difference map of the paper's two tests, ready for `plane`."""
-    variables = with_difference(dataset).data_vars
-    arrays = {str(name): array for name, array in variables.items() if array.ndim}
-    provenance = provenance_of(dataset.attrs)
-    family, fixed = provenance["family"]["name"], provenance["fixed"]
+    variables = with_difference(with_codes(with_parameters(dataset))).data_vars
     return {
-        k: array.assign_attrs(family=family).assign_coords(fixed) for k, array in arrays.items()
+        str(name): array.assign_attrs(family=family_name_of(dataset))
+        for name, array in variables.items()
+        if array.ndim and array.dtype.kind in "biuf"
     }
 
 
 def drawn_unasked(dataset: xr.Dataset) -> dict[str, xr.DataArray]:
     """Like `drawable`, without the lenses of a family that has none: they would be blank."""
-    arrays = drawable(dataset)
-    if "lens_n" in arrays and not _has_lenses(provenance_of(dataset.attrs)["family"]):
+    arrays, record = drawable(dataset), family_record_of(dataset)
+    if "lens_n" in arrays and record and not _has_lenses(record):
         return {name: array for name, array in arrays.items() if name not in ("lens_k", "lens_n")}
     return arrays
 
@@ -37,7 +37,6 @@ def _has_lenses(record: Mapping[str, Any]) -> bool:
 
 
 def describe(dataset: xr.Dataset) -> str:
-    provenance = provenance_of(dataset.attrs)
     grid = " × ".join(f"{size:,} values of {axis}" for axis, size in dataset.sizes.items())
-    fixed = f", with {assignments(provenance['fixed'])}" if provenance["fixed"] else ""
-    return f"The family {provenance['family']['name']} at {grid}{fixed}."
+    fixed = f", with {assignments(values)}" if (values := fixed_of(dataset)) else ""
+    return f"The family {family_name_of(dataset)} at {grid}{fixed}."

@@ -14,6 +14,7 @@ import xarray as xr
 from pipeline.hints import Array
 from pipeline.plots.blocks import Region, visit_blocks
 from pipeline.sources import package_digest
+from pipeline.store.checksums import CHECKSUMS
 
 _LIBRARIES = ("bokeh", "holoviews", "hvplot", "matplotlib", "numpy")
 
@@ -61,4 +62,6 @@ def _content(array: xr.DataArray) -> list[Any]:
         total += int.from_bytes(digest.digest())
 
     visit_blocks(array, visit)
-    return [array.name, array.dims, array.shape, array.dtype.str, array.attrs, total]
+    # A picture may be drawn before its run has ended and recorded these.
+    attributes = {key: value for key, value in array.attrs.items() if key != CHECKSUMS}
+    return [array.name, array.dims, array.shape, array.dtype.str, attributes, total]

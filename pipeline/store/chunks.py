@@ -17,8 +17,12 @@ from pipeline.store.tiles import Index, Tiling
 
 Document = dict[str, Any]
 
-_ZSTD = Zstd(level=3)
+# Its frames end in a checksum that the metadata do not ask for. Every reader accepts that, and no
+# writer that follows the metadata adds one, so it marks the chunks that a run wrote.
+_ZSTD = Zstd(level=3, checksum=True)
+_FRAME_HEADER, _HAS_CHECKSUM = 4, 0b100
 _CHECKSUM = CRC32C(location="end")
+_HARMLESS_OPTIONS = ("level",)
 
 
 def array_document(
@@ -39,8 +43,30 @@ def array_document(
             {"name": "crc32c"},
         ],
         "attributes": dict(attributes),
-        "dimension_names": list(dimensions),
+        **({"dimension_names": list(dimensions)} if dimensions else {}),
         "storage_transformers": [],
+    }
+
+
+def layout_of(document: Document) -> dict[str, Any]:
+    """All that decides which value lies where, under names fit for a message."""
+
+    def named(part: Any) -> str:
+        if not isinstance(part, dict):
+            return str(part)
+        options = part.get("configuration") or {}
+        given = [f"{k}={v}" for k, v in sorted(options.items()) if k not in _HARMLESS_OPTIONS]
+        return f"{part.get('name')}({', '.join(given)})" if given else str(part.get("name"))
+
+    coding = [document.get("chunk_key_encoding"), *(document.get("codecs") or ())]
+    grid = (document.get("chunk_grid") or {}).get("configuration", {})
+    return {
+        "dimensions": document.get("dimension_names") or [],
+        "shape": document.get("shape"),
+        "type": document.get("data_type"),
+        "chunks": grid.get("chunk_shape"),
+        "encoding": " + ".join(map(named, coding)),
+        "fill value": document.get("fill_value"),
     }
 
 
@@ -58,15 +84,25 @@ def chunk_index(key: str, tiling: Tiling) -> Index | None:
     return index if inside and key == chunk_key(array, index) else None
 
 
+def canonical(values: Array) -> Array:
+    """The same bytes for the same values, on every machine."""
+    copy = np.array(values, values.dtype.newbyteorder("<"))
+    if copy.dtype.kind == "f":
+        # The sign of a NaN varies with the processor and with the vector lane that made it.
+        copy[np.isnan(copy)] = np.nan
+    return copy
+
+
 def encode(values: Array, tile: tuple[int, ...]) -> bytes:
     """A chunk at the grid's edge is padded to the full size of a tile."""
-    fill = PENDING if values.dtype == np.int8 else np.nan
-    chunk = np.full(tile, fill, values.dtype.newbyteorder("<"))
+    chunk = np.full(tile, PENDING if values.dtype == np.int8 else np.nan, values.dtype)
     chunk[tuple(map(slice, values.shape))] = values
-    if chunk.dtype.kind == "f":
-        # The sign of a NaN varies with the processor and with the vector lane that made it.
-        chunk[np.isnan(chunk)] = np.nan
-    return bytes(_CHECKSUM.encode(_ZSTD.encode(chunk)))
+    return bytes(_CHECKSUM.encode(_ZSTD.encode(canonical(chunk).tobytes())))
+
+
+def is_by_a_run(data: bytes) -> bool:
+    """Of a chunk that decodes. Format 1 began without this mark."""
+    return bool(data[_FRAME_HEADER] & _HAS_CHECKSUM)
 
 
 def unsealed(data: bytes) -> Any:
@@ -90,4 +126,4 @@ def decode(data: bytes | None, dtype: str, tiling: Tiling, index: Index) -> Arra
     if len(raw) != math.prod(tiling.tile) * stored.itemsize:
         return None
     inside = tuple(slice(part.stop - part.start) for part in tiling.region(index))
-    return np.frombuffer(raw, stored).reshape(tiling.tile)[inside]
+    return np.frombuffer(raw, stored).reshape(tiling.tile)[*inside, ...]

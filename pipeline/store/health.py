@@ -1,50 +1,67 @@
 """The state of a store, for `status` and `verify`."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
+from pipeline import codes
+from pipeline.errors import RunError
 from pipeline.store.chunks import chunk_key
+from pipeline.store.coordinates import broken_coordinates, read_coordinate
+from pipeline.store.documents import METADATA, read_document
+from pipeline.store.edits import edited_values, edits_of, refusal
 from pipeline.store.folders import Folder
-from pipeline.store.manifest import FORMAT_VERSION, METADATA, Manifest
-from pipeline.store.opening import read_axis, read_manifest, stale_arrays
-from pipeline.store.survey import DAMAGED, DONE, MISSING, Survey, survey
+from pipeline.store.manifest import Manifest
+from pipeline.store.opening import open_results, read_manifest
+from pipeline.store.survey import DAMAGED, DONE, MISSING, Survey, counts_of, survey
 from pipeline.store.tiles import Index
+from pipeline.studies.origin import axes_of, current_provenance, dimensions_of, results_of
+from pipeline.studies.slabs import slabs
+from pipeline.studies.verdicts import as_codes
 
 _STATES = {"done": DONE, "missing": MISSING, "damaged": DAMAGED}
+_PENDING = codes.VERDICTS[codes.PENDING]
 
 
 def status_of(folder: Folder) -> dict[str, Any]:
     """Ready for JSON. docs/store.md lists the keys, which scripts rely on."""
     manifest = read_manifest(folder)
-    surveys, provenance = survey(folder, manifest), manifest.provenance
-    damaged_metadata = list(_damaged_metadata(folder, manifest))
+    surveys, edits = _examined(folder, manifest) if manifest else ({}, [])
+    if manifest and not edits:
+        provenance, found = manifest.provenance, _store_status(folder, manifest, surveys)
+    else:
+        dataset = open_results(folder.address)
+        provenance, found = current_provenance(dataset), _dataset_status(dataset)
     return {
         "store": folder.address,
-        "format_version": FORMAT_VERSION,
-        "complete": not damaged_metadata and all(found.complete for found in surveys.values()),
-        "family": provenance["family"]["name"],
-        "axes": {
-            name: {key: axis[key] for key in ("size", "first", "last")}
-            for name, axis in manifest.axes.items()
-        },
+        "format_version": manifest.version if manifest else None,
+        "family": (provenance["family"] or {}).get("name"),
         "fixed": provenance["fixed"],
         "tests": provenance["tests"],
-        "points": math.prod(manifest.tiling.shape),
-        "tile": provenance["tile"],
-        "tiles": len(manifest.tiling),
-        "variables": {name: _variable_status(found) for name, found in surveys.items()},
-        "damaged_metadata": damaged_metadata,
+        "versions": provenance.get("versions", {}),
+        **found,
+        "edits": edits,
     }
 
 
 def faults_of(folder: Folder) -> Iterator[str]:
-    """A line for each file that is missing or damaged."""
-    manifest = read_manifest(folder)
+    """A line for each file that is missing or damaged. Raises for what a run would not mend."""
+    if (manifest := read_manifest(folder)) is None:
+        open_results(folder.address)
+        raise RunError(
+            f"{folder} holds results, but no record of a run to check them against: it was saved "
+            "from evaluate or as Zarr 2, or it has lost its provenance. It can be read, drawn and "
+            "exported."
+        )
+    surveys, edits = _examined(folder, manifest)
+    if edits:
+        raise RunError(refusal(folder, edits))
     yield from (f"{name}: missing or damaged" for name in _damaged_metadata(folder, manifest))
-    axes = {name: read_axis(folder, manifest, name) for name in manifest.axes}
+    axes = {name: read_coordinate(folder, manifest, name) for name in manifest.axes}
 
     def place(index: Index) -> str:
         spans = zip(axes.items(), manifest.tiling.region(index), strict=True)
@@ -54,20 +71,62 @@ def faults_of(folder: Folder) -> Iterator[str]:
             if values is not None
         )
 
-    for name, found in survey(folder, manifest).items():
+    for name, found in surveys.items():
         for state in ("damaged", "missing"):
-            for row in np.argwhere(found.states == _STATES[state]):
-                index = tuple(map(int, row))
+            for index in found.indices(_STATES[state]):
                 yield f"{chunk_key(name, index)}: {state} ({place(index)})"
 
 
+def _examined(folder: Folder, manifest: Manifest) -> tuple[dict[str, Survey], list[str]]:
+    if edits := edits_of(folder, manifest):
+        return {}, edits
+    surveys = survey(folder, manifest)
+    return surveys, edited_values(surveys)
+
+
+def _store_status(folder: Folder, manifest: Manifest, surveys: dict[str, Survey]) -> dict[str, Any]:
+    damaged_metadata = list(_damaged_metadata(folder, manifest))
+    return {
+        "complete": not damaged_metadata and all(found.complete for found in surveys.values()),
+        "axes": {
+            name: {key: axis[key] for key in ("size", "first", "last")}
+            for name, axis in manifest.axes.items()
+        },
+        "points": math.prod(manifest.tiling.shape),
+        "tile": manifest.provenance["tile"],
+        "tiles": len(manifest.tiling),
+        "variables": {
+            name: {"tiles": {k: found.tiles(v) for k, v in _STATES.items()}, "counts": found.counts}
+            for name, found in surveys.items()
+        },
+        "damaged_metadata": damaged_metadata,
+    }
+
+
+def _dataset_status(dataset: xr.Dataset) -> dict[str, Any]:
+    """From the coordinates and values alone. Such data have no tiles."""
+    arrays = [dataset[name] for name in results_of(dataset) or dataset.data_vars]
+    counts = {str(a.name): _counts(as_codes(a)) for a in arrays if a.dtype.kind in "biuf"}
+    axes = {name: dataset[name].values.astype(float).tolist() for name in axes_of(dataset)}
+    return {
+        "complete": not any(found[_PENDING] for found in counts.values()),
+        "axes": {k: {"size": len(v), "first": v[0], "last": v[-1]} for k, v in axes.items() if v},
+        "points": math.prod(dataset.sizes[dim] for dim in dimensions_of(dataset)),
+        "tile": None,
+        "tiles": None,
+        "variables": {name: {"tiles": {}, "counts": found} for name, found in counts.items()},
+        "damaged_metadata": [],
+    }
+
+
+def _counts(array: xr.DataArray) -> dict[str, int]:
+    counts: Counter[str] = Counter()
+    for slab in slabs(xr.Dataset({"the values": array.variable})):
+        counts.update(counts_of(np.asarray(slab["the values"]), codes.flags_of(array.attrs)))
+    return {**counts, _PENDING: array.size - counts.total()}
+
+
 def _damaged_metadata(folder: Folder, manifest: Manifest) -> Iterator[str]:
-    yield from (f"{name}/{METADATA}" for name in stale_arrays(folder, manifest))
-    yield from (
-        chunk_key(name, (0,)) for name in manifest.axes if read_axis(folder, manifest, name) is None
-    )
-
-
-def _variable_status(found: Survey) -> dict[str, Any]:
-    tiles = {name: found.tiles(state) for name, state in _STATES.items()}
-    return {"tiles": tiles, "counts": found.counts}
+    yield from (f"{k}/{METADATA}" for k in manifest.names if read_document(folder, k) is None)
+    for name in broken_coordinates(folder, manifest):
+        yield chunk_key(name, manifest.coordinates[name].index)

@@ -1,50 +1,78 @@
-"""What a store says it holds: the root's zarr.json, and how two of them differ."""
+"""What a store says it holds, and the metadata that follow from that."""
 
 import hashlib
 import json
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
 
-from pipeline.errors import InputError
+import numpy as np
+
 from pipeline.hints import Array
 from pipeline.kernels.record import Test, attributes_of, settings_of, variables_of
 from pipeline.maps.family import essence
 from pipeline.store.chunks import Document, array_document
+from pipeline.store.documents import attributes_in
 from pipeline.store.tiles import Tiling
 from pipeline.studies.plane import Plane
-from pipeline.studies.provenance import as_attributes, describe, provenance_of
+from pipeline.studies.provenance import as_attributes, case_twins, describe, family_attribute
 
-FORMAT_VERSION = 1
-METADATA = "zarr.json"
+FORMAT_VERSION = 2
+# The attribute in which each variable repeats the provenance that only the root has otherwise.
+GRID = "grid"
+
+
+class Coordinate(NamedTuple):
+    dimensions: tuple[str, ...]
+    shape: tuple[int, ...]
+    sha256: str
+    # Whether the store must have it. One that a copy has gained must still be right.
+    required: bool = True
+
+    @property
+    def tiling(self) -> Tiling:
+        return Tiling(self.shape, self.shape)
+
+    @property
+    def index(self) -> tuple[int, ...]:
+        return (0,) * len(self.shape)
+
+    def document(self, attributes: Mapping[str, Any]) -> Document:
+        return array_document(self.tiling, "float64", self.dimensions, attributes)
 
 
 @dataclass(frozen=True)
 class Manifest:
     provenance: dict[str, Any]
-    # The metadata of each array, which the root repeats so that a store opens in one read.
-    arrays: dict[str, Document]
+    # The metadata of each array, a user's too, which the root repeats for opening in one read.
+    arrays: dict[str, Document] = field(default_factory=dict)
     # The root's attributes as found, so that those a user has added are kept.
-    attributes: dict[str, Any]
+    attributes: dict[str, Any] = field(default_factory=dict)
+    # A store keeps the format that it began with.
+    version: int = FORMAT_VERSION
 
     @classmethod
-    def of_plane(cls, plane: Plane, tiling: Tiling) -> Self:
+    def of_plane(cls, plane: Plane, tiling: Tiling, version: int = FORMAT_VERSION) -> Self:
         """With no tests yet."""
         provenance = describe(plane.family, plane.fixed, ()) | {
             "axes": {name: axis_record(values) for name, values in plane.axes.items()},
             "tile": list(tiling.tile),
             "variables": {},
         }
-        return cls(provenance, {}, {}).including(())
+        return cls(provenance, version=version).including(())
 
     @property
     def axes(self) -> dict[str, dict[str, Any]]:
         return self.provenance["axes"]
 
     @property
+    def sizes(self) -> dict[str, int]:
+        """The dimensions of each variable, in order."""
+        return {name: axis["size"] for name, axis in self.axes.items()}
+
+    @property
     def tiling(self) -> Tiling:
-        shape = tuple(axis["size"] for axis in self.axes.values())
-        return Tiling(shape, tuple(self.provenance["tile"]))
+        return Tiling(tuple(self.sizes.values()), tuple(self.provenance["tile"]))
 
     @property
     def dtypes(self) -> dict[str, str]:
@@ -52,9 +80,23 @@ class Manifest:
         tests = self.provenance["variables"].values()
         return {name: dtype for variables in tests for name, dtype in variables.items()}
 
-    def axis_tiling(self, name: str) -> Tiling:
-        whole = (self.axes[name]["size"],)
-        return Tiling(whole, whole)
+    @property
+    def coordinates(self) -> dict[str, Coordinate]:
+        found = {
+            name: Coordinate((name,), (axis["size"],), axis["sha256"])
+            for name, axis in self.axes.items()
+        }
+        # Many file systems could not keep the folders of `a` and `A` apart.
+        twins = case_twins([*found, *self.provenance["fixed"]])
+        for name, value in self.provenance["fixed"].items():
+            required = self.version > 1 and name not in twins
+            found[name] = Coordinate((), (), digest_of(np.array(value)), required)
+        return found
+
+    @property
+    def names(self) -> list[str]:
+        """The arrays that a run writes."""
+        return [name for name, each in self.coordinates.items() if each.required] + [*self.dtypes]
 
     def fingerprint(self, test: str, settings: Mapping[str, Any]) -> str:
         """Covers all that decides the bytes of a test's chunks."""
@@ -68,32 +110,62 @@ class Manifest:
         ]
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
 
-    def including(self, tests: Iterable[Test]) -> Self:
-        settings, variables = dict(self.provenance["tests"]), dict(self.provenance["variables"])
-        arrays = self.arrays | {
-            name: array_document(self.axis_tiling(name), "float64", [name], {})
-            for name in self.axes
+    @property
+    def fingerprints(self) -> dict[str, str]:
+        """That which each variable must carry."""
+        return {
+            name: self.fingerprint(test, self.provenance["tests"][test])
+            for test, variables in self.provenance["variables"].items()
+            for name in variables
         }
+
+    def including(self, tests: Iterable[Test]) -> Self:
+        manifest = self
+        for name, each in self.coordinates.items():
+            if each.required and name not in self.arrays:
+                manifest = replace(manifest, arrays=manifest.arrays | {name: each.document({})})
         for test in tests:
-            settings[test.name] = settings_of(test)
-            variables[test.name] = {each.name: each.dtype for each in variables_of(test)}
-            mark = {"fingerprint": self.fingerprint(test.name, settings[test.name])}
-            for each in variables_of(test):
-                attributes = attributes_of(test, each) | mark
-                arrays[each.name] = array_document(
-                    self.tiling, each.dtype, [*self.axes], attributes
-                )
+            variables = {v.name: (v.dtype, attributes_of(test, v)) for v in variables_of(test)}
+            manifest = manifest.with_variables(test.name, settings_of(test), variables)
+        return manifest
+
+    def with_variables(
+        self,
+        test: str,
+        settings: Mapping[str, Any],
+        variables: Mapping[str, tuple[str, Mapping[str, Any]]],
+    ) -> Self:
+        """With a test's arrays, given the type and attributes of each. A user's attributes stay."""
+        dtypes = {name: dtype for name, (dtype, _) in sorted(variables.items())}
+        common = {"fingerprint": self.fingerprint(test, settings)}
+        if self.version > 1:
+            shared = {k: v for k, v in self.provenance.items() if k not in ("family", "tests")}
+            common |= family_attribute(self.provenance["family"])
+            common[GRID] = json.dumps(shared | {"variables": {test: dtypes}})
+        arrays = dict(self.arrays)
+        for name, (dtype, ours) in variables.items():
+            found = attributes_in(arrays.get(name))
+            attributes = found | dict(ours) | common | self._labels(found)
+            arrays[name] = array_document(self.tiling, dtype, [*self.sizes], attributes)
+        return replace(self.with_test(test, settings, dtypes), arrays=arrays)
+
+    def with_test(self, test: str, settings: Mapping[str, Any], dtypes: Mapping[str, str]) -> Self:
         # Sorted, so that a store does not depend on the order in which its tests were added.
         provenance = self.provenance | {
-            "tests": dict(sorted(settings.items())),
-            "variables": {
-                test: dict(sorted(variables[test].items())) for test in sorted(variables)
-            },
+            key: dict(sorted((self.provenance[key] | {test: dict(entry)}).items()))
+            for key, entry in (("tests", settings), ("variables", dtypes))
         }
-        return replace(self, provenance=provenance, arrays=arrays)
+        return replace(self, provenance=provenance)
+
+    def _labels(self, found: Mapping[str, Any]) -> dict[str, Any]:
+        """The attributes of a variable in which a user has a say."""
+        ours = [k for k, each in self.coordinates.items() if each.required and k not in self.sizes]
+        coordinates = sorted({*ours, *str(found.get("coordinates", "")).split()})
+        labels = {"long_name": found.get("long_name"), "coordinates": " ".join(coordinates)}
+        return {key: label for key, label in labels.items() if label}
 
     def root_document(self) -> Document:
-        ours = as_attributes(self.provenance) | {"format_version": FORMAT_VERSION}
+        ours = as_attributes(self.provenance) | {"format_version": self.version}
         return {
             "zarr_format": 3,
             "node_type": "group",
@@ -106,75 +178,14 @@ class Manifest:
         }
 
 
+def digest_of(values: Array) -> str:
+    return hashlib.sha256(values.astype("<f8").tobytes()).hexdigest()
+
+
 def axis_record(values: Array) -> dict[str, Any]:
-    digest = hashlib.sha256(values.astype("<f8").tobytes()).hexdigest()
     ends = {"first": float(values[0]), "last": float(values[-1])}
-    return {"size": len(values), **ends, "sha256": digest}
+    return {"size": len(values), **ends, "sha256": digest_of(values)}
 
 
-def parse_document(data: bytes | None) -> Document | None:
-    """None if the file is missing or damaged."""
-    try:
-        document = json.loads(data or b"")
-    except (ValueError, RecursionError):
-        return None
-    is_node = isinstance(document, dict) and isinstance(document.get("attributes", {}), dict)
-    return document if is_node else None
-
-
-def parse_manifest(root: Document, store: str) -> Manifest | None:
-    """None if the root is ours but damaged."""
-    attributes = root.get("attributes", {})
-    version = attributes.get("format_version")
-    if isinstance(version, int | float) and version > FORMAT_VERSION:
-        raise InputError(
-            f"{store} has store format {version}, and this lorenz-sweep reads up to format "
-            f"{FORMAT_VERSION}. Install a newer lorenz-sweep."
-        )
-    if version != FORMAT_VERSION or "provenance" not in attributes:
-        raise InputError(f"{store} holds Zarr data that no sweep wrote. Give another path.")
-    try:
-        arrays = (root.get("consolidated_metadata") or {}).get("metadata", {})
-        manifest = Manifest(provenance_of(attributes), dict(arrays), attributes)
-        # Between them, these read every field.
-        for test, settings in manifest.provenance["tests"].items():
-            manifest.fingerprint(test, settings)
-        return manifest if len(manifest.tiling) and manifest.dtypes else None
-    except (ValueError, KeyError, TypeError, AttributeError, ZeroDivisionError):
-        return None
-
-
-def differences(
-    stored: Manifest, wanted: Manifest, sides: tuple[str, str] = ("in the store", "now")
-) -> Iterator[str]:
-    """Each reason why results made for `wanted` cannot join those that are `stored`."""
-    for what, was, now in _compared(stored, wanted):
-        if was != now:
-            yield f"{what}: {was} {sides[0]}, {now} {sides[1]}"
-
-
-def _compared(stored: Manifest, wanted: Manifest) -> Iterator[tuple[str, str, str]]:
-    old, new = stored.provenance, wanted.provenance
-    if (was := essence(old["family"])) != (now := essence(new["family"])):
-        names = old["family"]["name"], new["family"]["name"]
-        yield from _entries("family ", was, now) if len(set(names)) == 1 else [("family", *names)]
-    yield from _entries("fixed.", old["fixed"], new["fixed"])
-    yield "axes", ", ".join(stored.axes), ", ".join(wanted.axes)
-    for name, axis in stored.axes.items():
-        if (other := wanted.axes.get(name, axis))["sha256"] != axis["sha256"]:
-            span = _span(other) if _span(other) != _span(axis) else "other values between those"
-            yield f"axes.{name}", _span(axis), span
-    for test, settings in new["tests"].items():
-        yield from _entries(f"{test}.", old["tests"].get(test, settings), settings)
-
-
-def _entries(
-    prefix: str, old: Mapping[str, Any], new: Mapping[str, Any]
-) -> list[tuple[str, str, str]]:
-    # As text, 0.0 and -0.0 differ, as they do for the random starts.
-    keys = {**old, **new}
-    return [(prefix + key, str(old.get(key, "none")), str(new.get(key, "none"))) for key in keys]
-
-
-def _span(axis: Mapping[str, Any]) -> str:
+def span_of(axis: Mapping[str, Any]) -> str:
     return f"{axis['size']:,} values from {axis['first']!r} to {axis['last']!r}"

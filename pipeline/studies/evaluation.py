@@ -14,7 +14,7 @@ from pipeline.kernels.registry import Tests, resolve_tests
 from pipeline.kernels.unanswered import Unanswered, find_unanswered
 from pipeline.maps.builtin import resolve_family
 from pipeline.maps.family import Family
-from pipeline.studies.provenance import as_attributes, describe
+from pipeline.studies.provenance import as_attributes, describe, family_attribute
 
 
 def evaluate(family: str | Family, tests: Tests, **parameters: Any) -> xr.Dataset:
@@ -40,7 +40,8 @@ def evaluate(family: str | Family, tests: Tests, **parameters: Any) -> xr.Datase
             keep_attrs=False,
         )
         for variable, array in zip(variables, arrays if variables[1:] else [arrays], strict=True):
-            results[variable.name] = array.assign_attrs(attributes_of(test, variable))
+            attributes = attributes_of(test, variable) | family_attribute(resolved.record)
+            results[variable.name] = array.assign_attrs(attributes)
     fixed = {name: float(value) for name, value in labelled.items() if not value.ndim}
     dataset = xr.Dataset(results, attrs=as_attributes(describe(resolved, fixed, records)))
     for name, value in labelled.items():

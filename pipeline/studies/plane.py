@@ -24,7 +24,7 @@ class Plane:
 
     An axis is a list or array of values, or `{"start": ..., "stop": ..., "num": ...}` with both
     ends included. There may be one, two or more. Without `axes`, a built-in family gets its usual
-    plane. `mesh` sets the number of points on each axis that is a range or a `numpy.linspace`.
+    plane. `mesh` sets the number of points on each axis that is a range or an evenly spaced array.
     """
 
     def __init__(
@@ -66,6 +66,13 @@ class Plane:
 def is_linspace(values: Floats) -> bool:
     evenly_spaced = np.linspace(values[0], values[-1], len(values))
     return len(values) > 2 and np.array_equal(values, evenly_spaced)
+
+
+def _is_evenly_spaced(values: Floats) -> bool:
+    """Up to rounding, which leaves one `numpy.arange` a linspace to the bit and the next not."""
+    with np.errstate(all="ignore"):
+        evenly_spaced, step = np.linspace(values[0], values[-1], len(values), retstep=True)
+        return len(values) > 2 and bool(np.abs(values - evenly_spaced).max() <= abs(step) / 1000)
 
 
 def remeshed(plane: Plane, mesh: int) -> Plane:
@@ -137,6 +144,6 @@ def _listed(key: str, given: Any, mesh: int | None) -> Floats:
     if not 1 <= len(values) <= MAX_AXIS_POINTS:
         raise InputError(f"{key} has {len(values):,} values. Give from 1 to {MAX_AXIS_POINTS:,}.")
     values = values.astype(float)
-    if mesh and is_linspace(values):
+    if mesh and _is_evenly_spaced(values):
         return np.linspace(values[0], values[-1], mesh)
     return values

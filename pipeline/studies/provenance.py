@@ -1,6 +1,7 @@
 """The record of how results were made, which every Dataset and store carries as JSON."""
 
 import json
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib.metadata import version
@@ -11,6 +12,8 @@ from pipeline.kernels.record import Test, settings_of
 from pipeline.maps.family import Family
 
 _PACKAGES = ("lorenz-sweep", "numpy", "numba", "xarray", "zarr", "dask")
+# Each variable names its family too, since xarray often drops the attributes of a Dataset.
+FAMILY_RECORD = "family_record"
 
 
 @cache
@@ -34,6 +37,17 @@ def as_attributes(provenance: Mapping[str, Any]) -> dict[str, Any]:
         "family": provenance["family"]["name"],
         "provenance": json.dumps(provenance),
     }
+
+
+def family_attribute(record: Mapping[str, Any]) -> dict[str, str]:
+    return {FAMILY_RECORD: json.dumps(record)}
+
+
+def case_twins(names: Iterable[str]) -> list[str]:
+    """The names that differ from another only in case."""
+    distinct = list(dict.fromkeys(names))
+    counts = Counter(name.casefold() for name in distinct)
+    return [name for name in distinct if counts[name.casefold()] > 1]
 
 
 def provenance_of(attributes: Mapping[Any, Any]) -> dict[str, Any]:

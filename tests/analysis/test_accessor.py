@@ -9,7 +9,7 @@ import xarray as xr
 
 import pipeline
 from pipeline import codes
-from pipeline.analysis.slabs import slabs
+from pipeline.studies.slabs import slabs
 
 
 def verdicts(rows):

@@ -41,35 +41,34 @@ def run(arguments: argparse.Namespace) -> int:
     from pipeline.plots.formats import DPI
     from pipeline.plots.index import write_index
     from pipeline.plots.report import publish_store
-    from pipeline.store.folders import folder_at
-    from pipeline.store.opening import open_results, read_manifest
+    from pipeline.store.opening import open_results
 
-    first, second, name = _chosen(arguments.store, arguments.rest)
+    ours = open_results(arguments.store)
+    first, second, name = _chosen(ours, arguments.rest)
     table = confusion(first, second)
     print(table.loc[table.any(axis=1), table.any(axis=0)].to_string())
     yes, no = codes.VERDICTS[codes.YES], codes.VERDICTS[codes.NO]
     print(f"Yes only in {first.name}: {table[no][yes]:,}.", end=" ")
     print(f"Yes only in {second.name}: {table[yes][no]:,}.")
 
-    folder = folder_at(arguments.store)
-    out = folder_for_pictures(folder.address, arguments.out)
+    out = folder_for_pictures(ours.encoding["source"], arguments.out)
     sources = {
-        side: {"variable": each.name, "settings": json.loads(each.attrs["settings"])}
+        side: {"variable": each.name, "settings": json.loads(each.attrs.get("settings", "{}"))}
         for side, each in (("first", first), ("second", second))
     }
     store = out / f"{name}.zarr"
-    write_difference(difference(first, second), read_manifest(folder), sources, store)
-    pictures = publish_store(name, open_results(store), out, [NAME], ["png", "html"], None, DPI)
+    write_difference(difference(first, second), ours, sources, store)
+    drawn = [NAME] if first.ndim else []
+    pictures = publish_store(name, open_results(store), out, drawn, ["png", "html"], None, DPI)
     print(store, *pictures, write_index(out), sep="\n")
     return 0
 
 
-def _chosen(store: str, rest: list[str]) -> tuple["xr.DataArray", "xr.DataArray", str]:
+def _chosen(ours: "xr.Dataset", rest: list[str]) -> tuple["xr.DataArray", "xr.DataArray", str]:
     """The two verdicts, and a name for their difference."""
     from pipeline.analysis.summary import variable_named
     from pipeline.store.opening import open_results
 
-    ours = open_results(store)
     if not rest or (rest[0].isidentifier() and not Path(rest[0], "zarr.json").exists()):
         first, second = (
             variable_named(ours, name) for name in _given_or_only(rest, _verdicts(ours), 2)
@@ -93,8 +92,10 @@ def _given_or_only(given: list[str], present: list[str], count: int) -> list[str
 
 def _verdicts(dataset: "xr.Dataset") -> list[str]:
     from pipeline import codes
+    from pipeline.studies.verdicts import with_codes
 
-    found = [str(k) for k, each in dataset.items() if codes.flags_of(each.attrs) == codes.VERDICTS]
+    arrays = with_codes(dataset).items()
+    found = [str(name) for name, each in arrays if codes.flags_of(each.attrs) == codes.VERDICTS]
     return sorted(found, key=lambda name: name != "transitivity")
 
 
@@ -112,9 +113,9 @@ def _told_apart(ours: "xr.Dataset", theirs: "xr.Dataset") -> list[str]:
 
 
 def _check_same_fixed(ours: "xr.Dataset", theirs: "xr.Dataset") -> None:
-    from pipeline.studies.provenance import provenance_of
+    from pipeline.studies.origin import fixed_of, formulas_of
 
-    one, other = (provenance_of(dataset.attrs)["fixed"] for dataset in (ours, theirs))
+    one, other = ({**fixed_of(dataset), **formulas_of(dataset)} for dataset in (ours, theirs))
     for name in one | other:
         if one.get(name) != other.get(name):
             raise InputError(

@@ -25,16 +25,22 @@ def _lines(status: dict[str, Any]) -> Iterator[str]:
 
     variables = status["variables"]
     yield f"{status['store']}: {'complete' if status['complete'] else 'incomplete'}"
-    yield f"Family {status['family']}, {status['points']:,} points"
+    yield f"Family {status['family'] or 'unknown'}, {status['points']:,} points"
     for name, axis in status["axes"].items():
         yield f"  {name}: {axis['size']:,} values from {axis['first']:.10g} to {axis['last']:.10g}"
     yield from (f"  {name} = {value:.10g}" for name, value in status["fixed"].items())
     yield "Tests"
     for test, settings in status["tests"].items():
         yield f"  {test}: {', '.join(f'{key} = {value}' for key, value in settings.items())}"
-    yield f"Tiles ({status['tiles']:,}, of {' x '.join(map(str, status['tile']))} points)"
-    yield from count_lines({name: found["tiles"] for name, found in variables.items()})
+    if status["tile"]:
+        yield f"Tiles ({status['tiles']:,}, of {' x '.join(map(str, status['tile']))} points)"
+        yield from count_lines({name: found["tiles"] for name, found in variables.items()})
     yield "Points"
     yield from count_lines({name: found["counts"] for name, found in variables.items()})
     if status["damaged_metadata"]:
         yield f"Missing or damaged: {', '.join(status['damaged_metadata'])}"
+    if status["edits"]:
+        yield "Edited after its run, so it cannot be resumed or verified"
+        yield from (f"  {edit}" for edit in status["edits"])
+    if version := status["versions"].get("lorenz-sweep"):
+        yield f"Begun by lorenz-sweep {version}"

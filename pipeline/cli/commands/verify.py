@@ -1,6 +1,6 @@
 """Check a store for missing and damaged tiles, or check a proof certificate.
 
-The exit status is 1 if anything is wrong. `run` mends a store.
+The exit status is 1 if anything is wrong. `run` mends damage, but leaves an edited store alone.
 """
 
 import argparse

@@ -10,8 +10,8 @@ SLAB_POINTS = 2**21
 
 
 def slabs(dataset: xr.Dataset, points: int = SLAB_POINTS) -> Iterator[xr.Dataset]:
-    """Loaded parts that follow one another in the order of the first variable's dimensions."""
-    first = next(iter(dataset.data_vars.values()))
+    """Loaded parts that follow one another in the order of the largest variable's dimensions."""
+    first = max(dataset.data_vars.values(), key=lambda each: (each.size, each.ndim))
     dims, shape = first.dims, first.shape
     if first.size <= points:
         yield dataset.compute()

@@ -1,0 +1,138 @@
+"""Create, extend and mend a store. Only what is provably damage is mended."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pipeline.errors import InputError
+from pipeline.files import DRAFT_SUFFIX
+from pipeline.kernels.record import Test
+from pipeline.store.checksums import with_checksums
+from pipeline.store.chunks import chunk_key, encode
+from pipeline.store.coordinates import broken_coordinates
+from pipeline.store.documents import (
+    METADATA,
+    attributes_in,
+    fingerprint_in,
+    read_document,
+    read_root,
+    write_document,
+)
+from pipeline.store.edits import edits_of, refusal
+from pipeline.store.folders import Folder
+from pipeline.store.manifest import Manifest
+from pipeline.store.mismatch import differences
+from pipeline.store.recognition import find_manifest, has_fingerprints
+from pipeline.store.survey import Survey
+from pipeline.store.tiles import tiling_for
+from pipeline.studies.plane import Plane
+from pipeline.studies.provenance import case_twins
+
+# What file managers leave in a folder that was only looked at.
+_LITTER = (DRAFT_SUFFIX, ".DS_Store", "Thumbs.db", "desktop.ini")
+
+
+def plan_store(folder: Folder, plane: Plane, tests: Sequence[Test], tile: int | None) -> Manifest:
+    """What the store must say in order to take these tests. Writes nothing.
+
+    A store that exists keeps its tiling, its other tests and all that a user added, or is refused.
+    """
+    wanted = Manifest.of_plane(plane, tiling_for(plane.shape, tile)).including(tests)
+    stored = find_manifest(folder, plane, tests)
+    if stored is None:
+        _check_free(folder)
+        return wanted
+    if edits := edits_of(folder, stored):
+        raise InputError(refusal(folder, edits))
+    if found := list(differences(stored, wanted)):
+        raise InputError(
+            "\n  ".join([f"{folder} was made with other settings, and is left as it is:", *found])
+            + "\nGive the study another name or output folder, or delete that store."
+        )
+    planned = stored.including(tests)
+    added = {k: found for k in wanted.dtypes if (found := read_document(folder, k))}
+    for name, document in added.items():
+        if fingerprint_in(document) != planned.fingerprints[name]:
+            raise InputError(
+                f"{folder}/{name} was not made by this store's study. Move it out of the store."
+            )
+    if edits := edits_of(folder, replace(planned, arrays=planned.arrays | added)):
+        raise InputError(refusal(folder, edits))
+    return planned
+
+
+def with_surveys(manifest: Manifest, surveys: Mapping[str, Survey]) -> Manifest:
+    """With the checksums of the tiles that are done, in a format that has them."""
+    arrays = dict(manifest.arrays)
+    for name in surveys.keys() & arrays.keys() if manifest.version > 1 else ():
+        attributes = with_checksums(attributes_in(arrays[name]), surveys[name].checksums)
+        arrays[name] = arrays[name] | {"attributes": attributes}
+    return replace(manifest, arrays=arrays)
+
+
+def unclaimed(folder: Folder, manifest: Manifest) -> list[str]:
+    """Variables that neither the root nor their own array vouches for: their chunks are strays."""
+    known = stored.dtypes if (stored := find_manifest(folder)) else {}
+    return [k for k in manifest.dtypes if k not in known and read_document(folder, k) is None]
+
+
+def write_store(folder: Folder, manifest: Manifest, coordinates: Mapping[str, ArrayLike]) -> None:
+    """Write whatever differs from `manifest`. After a kill at any point, this goes on."""
+    _check_case(folder, [*manifest.names, *manifest.arrays])
+    for name in unclaimed(folder, manifest):
+        folder.delete(name)
+    broken = {name: manifest.coordinates[name] for name in broken_coordinates(folder, manifest)}
+    mended = {k: each.document(attributes_in(manifest.arrays.get(k))) for k, each in broken.items()}
+    manifest = replace(manifest, arrays=manifest.arrays | mended)
+    # The root goes first: it marks the folder as a store, and says what the rest must be.
+    if read_root(folder) != (root := manifest.root_document()):
+        write_document(folder, METADATA, root)
+    for name, each in broken.items():
+        data = encode(np.asarray(coordinates[name], float), each.shape)
+        folder.write(chunk_key(name, each.index), data, sync=True)
+    for name in list(_stale_arrays(folder, manifest)):
+        write_document(folder, f"{name}/{METADATA}", manifest.arrays[name])
+
+
+def remove_drafts(folder: Folder) -> None:
+    """Remove the half-written files that killed writers left."""
+    for key in folder.files():
+        if key.endswith(DRAFT_SUFFIX):
+            with suppress(OSError):
+                folder.delete(key)
+
+
+def _stale_arrays(folder: Folder, manifest: Manifest) -> Iterator[str]:
+    for name in (*manifest.coordinates, *manifest.dtypes):
+        if name in manifest.arrays and read_document(folder, name) != manifest.arrays[name]:
+            yield name
+
+
+def _check_free(folder: Folder) -> None:
+    if all(name.endswith(_LITTER) for name in folder.children()):
+        return
+    if has_fingerprints(folder):
+        raise InputError(
+            f"{folder} has lost its provenance, and its arrays are edited or not this study's. "
+            "It is left as it is. Give another path."
+        )
+    what = "a Zarr 2 copy, or other data" if folder.read(".zgroup") else "something"
+    raise InputError(f"{folder} holds {what} that no run wrote. Give another path.")
+
+
+def _check_case(folder: Folder, names: Sequence[str]) -> None:
+    """Each array is a folder, so two names may differ in case only where file names can."""
+    if not (twins := case_twins(names)):
+        return
+    probe = f".Case{DRAFT_SUFFIX}"
+    folder.write(probe, b"")
+    ignores_case = folder.read(probe.lower()) is not None
+    folder.delete(probe)
+    if ignores_case:
+        raise InputError(
+            f"the names {' and '.join(twins)} differ only in case, which the file names at "
+            f"{folder} ignore. Rename a parameter."
+        )
