@@ -10,6 +10,7 @@ from typing import Any
 import xarray as xr
 
 from pipeline.errors import InputError
+from pipeline.files import rename
 from pipeline.store.chunks import chunk_key, encode
 from pipeline.store.edits import edits_of
 from pipeline.store.folders import LocalFolder, folder_at
@@ -33,7 +34,9 @@ def write_difference(
     source = folder_at(like.encoding["source"])
     manifest = read_manifest(source)
     path.parent.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(prefix=".diff-", dir=path.parent) as scratch:
+    with TemporaryDirectory(
+        prefix=".diff-", dir=path.parent, ignore_cleanup_errors=True
+    ) as scratch:
         draft = LocalFolder(str(Path(scratch, "new")))
         is_store = manifest and like.coords.keys() >= manifest.coordinates.keys()
         if manifest and is_store and not edits_of(source, manifest):
@@ -41,8 +44,8 @@ def write_difference(
         else:
             _write_copy(compared, like, sources, draft)
         if path.exists():
-            path.rename(Path(scratch, "old"))
-        Path(draft.address).rename(path)
+            rename(path, Path(scratch, "old"))
+        rename(Path(draft.address), path)
 
 
 def _write_tiles(

@@ -16,6 +16,7 @@ from pipeline import codes
 from pipeline.analysis.matlab import write_matlab
 from pipeline.analysis.summary import unstacked, unused_name
 from pipeline.errors import InputError, require_extra
+from pipeline.files import rename
 from pipeline.store.checksums import CHECKSUMS
 from pipeline.store.manifest import GRID
 from pipeline.studies.origin import axes_of, current_provenance, dimensions_of, with_parameters
@@ -34,7 +35,7 @@ def export(dataset: xr.Dataset, path: Path) -> list[Path]:
         raise InputError(f"{path} is a folder. Give a file name.")
     with _draft_folder(path) as folder:
         write(_portable(dataset), folder / path.name)
-        return [draft.replace(path.with_name(draft.name)) for draft in sorted(folder.iterdir())]
+        return [rename(draft, path.with_name(draft.name)) for draft in sorted(folder.iterdir())]
 
 
 def _portable(dataset: xr.Dataset) -> xr.Dataset:
@@ -65,7 +66,9 @@ def _draft_folder(path: Path) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
     except (FileExistsError, NotADirectoryError):
         raise InputError(f"a file is in the way of the folder {path.parent}.") from None
-    with TemporaryDirectory(prefix=".export-", dir=path.parent) as folder:
+    with TemporaryDirectory(
+        prefix=".export-", dir=path.parent, ignore_cleanup_errors=True
+    ) as folder:
         yield Path(folder)
 
 

@@ -10,6 +10,7 @@ from pipeline.store.folders import Folder
 from pipeline.store.manifest import Manifest, axis_record, digest_of, span_of
 from pipeline.store.recognition import MALFORMED
 from pipeline.store.survey import EDITED, Survey
+from pipeline.studies.provenance import FAMILY_RECORD, case_twins
 
 MOST_LINES = 8
 # xarray changes the values that it reads by these.
@@ -45,8 +46,14 @@ def refusal(folder: Folder, edits: Sequence[str]) -> str:
 
 
 def _edited_coordinates(folder: Folder, manifest: Manifest) -> Iterator[str]:
+    present, twins = {*manifest.arrays, *folder.children()}, case_twins(manifest.coordinates)
+    # A copy of what we opened had every fixed value as a coordinate, even in format 1.
+    had_all = any(FAMILY_RECORD in attributes_in(manifest.arrays.get(k)) for k in manifest.dtypes)
     for name, each in manifest.coordinates.items():
-        if not each.required and name not in manifest.arrays:
+        if not each.required and name not in manifest.arrays and (name in twins or not had_all):
+            continue
+        if name not in present:
+            yield f"{name}: the coordinate was dropped"
             continue
         document = manifest.arrays.get(name) or each.document({})
         values = read_coordinate(folder, manifest, name)

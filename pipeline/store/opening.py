@@ -30,10 +30,8 @@ def open_results(location: Location) -> xr.Dataset:
     manifest = read_manifest(folder)
     store = _CheckedStore(zarr_store(folder))
     if manifest and not edits_of(folder, manifest):
-        for name in broken_coordinates(folder, manifest):
-            # One that is not even listed was dropped, and the rest can be read without it.
-            if name in manifest.arrays:
-                raise RunError(f"{folder}: the coordinate {name} is missing or damaged. {MEND}")
+        if broken := broken_coordinates(folder, manifest):
+            raise RunError(f"{folder}: the coordinate {broken[0]} is missing or damaged. {MEND}")
         store.root, store.sealed, store.advice = manifest.root_document(), {*manifest.dtypes}, MEND
     else:
         layouts = {name: layout_of(found) for name, found in own_documents(folder).items()}

@@ -125,7 +125,7 @@ def _check_free(folder: Folder) -> None:
 
 def _check_case(folder: Folder, names: Sequence[str]) -> None:
     """Each array is a folder, so two names may differ in case only where file names can."""
-    if not (twins := case_twins(names)):
+    if set(twins := case_twins(names)) <= set(folder.children()):
         return
     probe = f".Case{DRAFT_SUFFIX}"
     folder.write(probe, b"")

@@ -47,7 +47,8 @@ def family_name_of(dataset: xr.Dataset) -> str:
 def with_parameters(dataset: xr.Dataset) -> xr.Dataset:
     """With coordinates for the fixed values that a store has no array for."""
     fixed = recorded(dataset).get("fixed", {})
-    if dataset.attrs.get("format_version") != 1:
+    had_them = any(FAMILY_RECORD in each.attrs for each in dataset.data_vars.values())
+    if had_them or dataset.attrs.get("format_version") != 1:
         # Any other that is absent was dropped, and the attribute may be another sweep's.
         twins = case_twins([*fixed, *map(str, dataset.coords)])
         fixed = {name: value for name, value in fixed.items() if name in twins}

@@ -95,9 +95,20 @@ def test_array_results_are_lazy(neuron):
 
     with dask.config.set(scheduler=refuse):
         lorenz = neuron.lorenz
-        results = [lorenz.mask("leo"), lorenz.counts("leo"), lorenz.fraction("leo", dim="b")]
-        results += [lorenz.difference("leo", "leo"), lorenz.with_cnv_coords().beta]
+        results = [
+            lorenz.mask("leo"),
+            lorenz.difference("leo", "leo"),
+            lorenz.with_cnv_coords().beta,
+        ]
     assert all(result.chunks is not None for result in results)
+
+
+def test_counts_and_fractions_show_their_numbers(neuron):
+    yes = int((neuron.leo == 1).sum())
+    for result in (neuron.lorenz.counts("leo"), neuron.lorenz.fraction("leo", dim="b")):
+        assert "dask" not in repr(result) + result._repr_html_()
+        assert result.compute().equals(result)
+    assert f" {yes}," in repr(neuron.lorenz.counts("leo"))
 
 
 def test_both_pairs_of_cnv_coordinates(neuron):
