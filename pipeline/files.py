@@ -1,15 +1,19 @@
 """Paths as users type them, and files that no reader or later run sees half written."""
 
 import os
+import re
 import secrets
 import sys
 import time
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
 DRAFT_SUFFIX = ".partial"
+# Windows takes these for devices, whatever follows a dot.
+DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)", re.IGNORECASE)
 
 # Windows' codes for "access is denied", "in use by another process" and "locked".
 _BUSY = (5, 32, 33)
@@ -22,6 +26,13 @@ def user_path(typed: str | os.PathLike[str]) -> Path:
     """With ~ as the home folder: a shell leaves it alone in quotes, after = and on Windows."""
     # Path.expanduser would raise for a file called ~draft.toml.
     return Path(os.path.expanduser(typed))  # noqa: PTH111
+
+
+def unportable(names: Iterable[str]) -> list[str]:
+    """The names that not every system allows side by side in a folder."""
+    distinct = list(dict.fromkeys(names))
+    counts = Counter(name.casefold() for name in distinct)
+    return [name for name in distinct if counts[name.casefold()] > 1 or DEVICE.match(name)]
 
 
 def patiently(action: Callable[[], Result]) -> Result:

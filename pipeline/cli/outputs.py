@@ -54,8 +54,7 @@ class Outputs:
 
 def folder_for_pictures(store: str, out: Path | None) -> Path:
     """`out` if it is given, or else beside the store."""
-    beside = Path() if "://" in store else Path(store).parent
-    folder = out.expanduser() if out else beside
+    folder = out or (Path() if "://" in store else Path(store).parent)
     check_out(folder)
     return folder
 

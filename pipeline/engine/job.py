@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 import numpy as np
 
@@ -105,7 +106,7 @@ class Job:
             raise InputError(refusal(self.folder, edits))
 
     def _write_metadata(self) -> None:
-        coordinates = {**self.plane.axes, **self.plane.fixed}
+        coordinates: dict[str, Any] = {**self.plane.axes, **self.plane.fixed}
         try:
             write_store(self.folder, with_surveys(self.manifest, self.surveys), coordinates)
         except OSError as error:

@@ -125,5 +125,5 @@ def decode(data: bytes | None, dtype: str, tiling: Tiling, index: Index) -> Arra
     stored = np.dtype(dtype).newbyteorder("<")
     if len(raw) != math.prod(tiling.tile) * stored.itemsize:
         return None
-    inside = tuple(slice(part.stop - part.start) for part in tiling.region(index))
-    return np.frombuffer(raw, stored).reshape(tiling.tile)[*inside, ...]
+    inside: Any = tuple(slice(part.stop - part.start) for part in tiling.region(index))
+    return np.asarray(np.frombuffer(raw, stored).reshape(tiling.tile)[inside])

@@ -27,7 +27,12 @@ def read_document(folder: Folder, array: str) -> Document | None:
 
 
 def write_document(folder: Folder, key: str, document: Document) -> None:
-    folder.write(key, json.dumps(document, indent=2, sort_keys=True).encode(), sync=True)
+    data = json.dumps(document, indent=2, sort_keys=True).encode()
+    try:
+        folder.write(key, data, sync=True)
+    except FileNotFoundError:
+        # Where there are no locks, another run that has just ended may tidy our draft away.
+        folder.write(key, data, sync=True)
 
 
 def own_documents(folder: Folder) -> dict[str, Document]:

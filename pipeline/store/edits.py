@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from pipeline import codes
+from pipeline.files import unportable
 from pipeline.store.chunks import Document, array_document, chunk_key, layout_of
 from pipeline.store.coordinates import read_coordinate
 from pipeline.store.documents import attributes_in, fingerprint_in, listed_documents, read_root
@@ -10,7 +11,7 @@ from pipeline.store.folders import Folder
 from pipeline.store.manifest import Manifest, axis_record, digest_of, span_of
 from pipeline.store.recognition import MALFORMED
 from pipeline.store.survey import EDITED, Survey
-from pipeline.studies.provenance import FAMILY_RECORD, case_twins
+from pipeline.studies.provenance import FAMILY_RECORD
 
 MOST_LINES = 8
 # xarray changes the values that it reads by these.
@@ -46,11 +47,11 @@ def refusal(folder: Folder, edits: Sequence[str]) -> str:
 
 
 def _edited_coordinates(folder: Folder, manifest: Manifest) -> Iterator[str]:
-    present, twins = {*manifest.arrays, *folder.children()}, case_twins(manifest.coordinates)
+    present, omitted = {*manifest.arrays, *folder.children()}, unportable(manifest.coordinates)
     # A copy of what we opened had every fixed value as a coordinate, even in format 1.
     had_all = any(FAMILY_RECORD in attributes_in(manifest.arrays.get(k)) for k in manifest.dtypes)
     for name, each in manifest.coordinates.items():
-        if not each.required and name not in manifest.arrays and (name in twins or not had_all):
+        if not each.required and name not in manifest.arrays and (name in omitted or not had_all):
             continue
         if name not in present:
             yield f"{name}: the coordinate was dropped"

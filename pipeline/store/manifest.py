@@ -4,10 +4,11 @@ import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 
+from pipeline.files import unportable
 from pipeline.hints import Array
 from pipeline.kernels.record import Test, attributes_of, settings_of, variables_of
 from pipeline.maps.family import essence
@@ -15,14 +16,15 @@ from pipeline.store.chunks import Document, array_document
 from pipeline.store.documents import attributes_in
 from pipeline.store.tiles import Tiling
 from pipeline.studies.plane import Plane
-from pipeline.studies.provenance import as_attributes, case_twins, describe, family_attribute
+from pipeline.studies.provenance import as_attributes, describe, family_attribute
 
 FORMAT_VERSION = 2
 # The attribute in which each variable repeats the provenance that only the root has otherwise.
 GRID = "grid"
 
 
-class Coordinate(NamedTuple):
+@dataclass(frozen=True)
+class Coordinate:
     dimensions: tuple[str, ...]
     shape: tuple[int, ...]
     sha256: str
@@ -86,10 +88,10 @@ class Manifest:
             name: Coordinate((name,), (axis["size"],), axis["sha256"])
             for name, axis in self.axes.items()
         }
-        # Many file systems could not keep the folders of `a` and `A` apart.
-        twins = case_twins([*found, *self.provenance["fixed"]])
+        # Each array is a folder, and `A` beside `a` cannot be one everywhere.
+        omitted = unportable([*found, *self.provenance["fixed"]])
         for name, value in self.provenance["fixed"].items():
-            required = self.version > 1 and name not in twins
+            required = self.version > 1 and name not in omitted
             found[name] = Coordinate((), (), digest_of(np.array(value)), required)
         return found
 

@@ -15,6 +15,7 @@ from pipeline.store.documents import (
     fingerprint_in,
     listed_documents,
     own_documents,
+    read_document,
     read_root,
 )
 from pipeline.store.folders import Folder
@@ -66,7 +67,7 @@ def find_manifest(
 
 
 def has_fingerprints(folder: Folder) -> bool:
-    return any(map(fingerprint_in, own_documents(folder).values()))
+    return any(fingerprint_in(read_document(folder, name)) for name in folder.children())
 
 
 def _from_root(attributes: Mapping[str, Any]) -> Manifest | None:

@@ -1,5 +1,6 @@
 """Create, extend and mend a store. Only what is provably damage is mended."""
 
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pipeline.errors import InputError
-from pipeline.files import DRAFT_SUFFIX
+from pipeline.files import DEVICE, DRAFT_SUFFIX, unportable
 from pipeline.kernels.record import Test
 from pipeline.store.checksums import with_checksums
 from pipeline.store.chunks import chunk_key, encode
@@ -29,10 +30,6 @@ from pipeline.store.recognition import find_manifest, has_fingerprints
 from pipeline.store.survey import Survey
 from pipeline.store.tiles import tiling_for
 from pipeline.studies.plane import Plane
-from pipeline.studies.provenance import case_twins
-
-# What file managers leave in a folder that was only looked at.
-_LITTER = (DRAFT_SUFFIX, ".DS_Store", "Thumbs.db", "desktop.ini")
 
 
 def plan_store(folder: Folder, plane: Plane, tests: Sequence[Test], tile: int | None) -> Manifest:
@@ -41,10 +38,10 @@ def plan_store(folder: Folder, plane: Plane, tests: Sequence[Test], tile: int | 
     A store that exists keeps its tiling, its other tests and all that a user added, or is refused.
     """
     wanted = Manifest.of_plane(plane, tiling_for(plane.shape, tile)).including(tests)
-    stored = find_manifest(folder, plane, tests)
-    if stored is None:
-        _check_free(folder)
+    if all(name.endswith(DRAFT_SUFFIX) for name in folder.children()):
         return wanted
+    if (stored := find_manifest(folder, plane, tests)) is None:
+        raise _not_a_store(folder)
     if edits := edits_of(folder, stored):
         raise InputError(refusal(folder, edits))
     if found := list(differences(stored, wanted)):
@@ -53,7 +50,7 @@ def plan_store(folder: Folder, plane: Plane, tests: Sequence[Test], tile: int | 
             + "\nGive the study another name or output folder, or delete that store."
         )
     planned = stored.including(tests)
-    added = {k: found for k in wanted.dtypes if (found := read_document(folder, k))}
+    added = {k: own for k in wanted.dtypes if (own := read_document(folder, k))}
     for name, document in added.items():
         if fingerprint_in(document) != planned.fingerprints[name]:
             raise InputError(
@@ -81,7 +78,7 @@ def unclaimed(folder: Folder, manifest: Manifest) -> list[str]:
 
 def write_store(folder: Folder, manifest: Manifest, coordinates: Mapping[str, ArrayLike]) -> None:
     """Write whatever differs from `manifest`. After a kill at any point, this goes on."""
-    _check_case(folder, [*manifest.names, *manifest.arrays])
+    _check_names(folder, [*manifest.names, *manifest.arrays])
     for name in unclaimed(folder, manifest):
         folder.delete(name)
     broken = {name: manifest.coordinates[name] for name in broken_coordinates(folder, manifest)}
@@ -111,27 +108,31 @@ def _stale_arrays(folder: Folder, manifest: Manifest) -> Iterator[str]:
             yield name
 
 
-def _check_free(folder: Folder) -> None:
-    if all(name.endswith(_LITTER) for name in folder.children()):
-        return
+def _not_a_store(folder: Folder) -> InputError:
     if has_fingerprints(folder):
-        raise InputError(
+        return InputError(
             f"{folder} has lost its provenance, and its arrays are edited or not this study's. "
             "It is left as it is. Give another path."
         )
-    what = "a Zarr 2 copy, or other data" if folder.read(".zgroup") else "something"
-    raise InputError(f"{folder} holds {what} that no run wrote. Give another path.")
+    what = "Zarr 2 data" if folder.read(".zgroup") else "something"
+    return InputError(
+        f"{folder} holds {what} other than a store that a run wrote. Give another path."
+    )
 
 
-def _check_case(folder: Folder, names: Sequence[str]) -> None:
-    """Each array is a folder, so two names may differ in case only where file names can."""
-    if set(twins := case_twins(names)) <= set(folder.children()):
+def _check_names(folder: Folder, names: Sequence[str]) -> None:
+    """Each array is a folder, so its name must suit the file system."""
+    if set(awkward := unportable(names)) <= set(folder.children()):
         return
+    devices = [name for name in awkward if DEVICE.match(name)]
+    if devices and sys.platform == "win32":
+        raise InputError(f"Windows allows no folder called {devices[0]}. Rename that parameter.")
+    twins = [name for name in awkward if name not in devices]
     probe = f".Case{DRAFT_SUFFIX}"
     folder.write(probe, b"")
     ignores_case = folder.read(probe.lower()) is not None
     folder.delete(probe)
-    if ignores_case:
+    if twins and ignores_case:
         raise InputError(
             f"the names {' and '.join(twins)} differ only in case, which the file names at "
             f"{folder} ignore. Rename a parameter."

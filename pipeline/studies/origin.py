@@ -11,7 +11,8 @@ from typing import Any
 import xarray as xr
 
 from pipeline.errors import InputError
-from pipeline.studies.provenance import FAMILY_RECORD, case_twins
+from pipeline.files import unportable
+from pipeline.studies.provenance import FAMILY_RECORD
 
 
 def recorded(dataset: xr.Dataset) -> dict[str, Any]:
@@ -25,7 +26,7 @@ def recorded(dataset: xr.Dataset) -> dict[str, Any]:
 
 def family_record_of(dataset: xr.Dataset) -> dict[str, Any] | None:
     """None if the results do not say, or if they come from several families."""
-    texts = {each.attrs.get(FAMILY_RECORD) for each in dataset.data_vars.values()} - {None}
+    texts = {text for each in dataset.values() if (text := each.attrs.get(FAMILY_RECORD))}
     if len(texts) > 1:
         return None
     return recorded(dataset).get("family") or next(map(json.loads, texts), None)
@@ -50,8 +51,8 @@ def with_parameters(dataset: xr.Dataset) -> xr.Dataset:
     had_them = any(FAMILY_RECORD in each.attrs for each in dataset.data_vars.values())
     if had_them or dataset.attrs.get("format_version") != 1:
         # Any other that is absent was dropped, and the attribute may be another sweep's.
-        twins = case_twins([*fixed, *map(str, dataset.coords)])
-        fixed = {name: value for name, value in fixed.items() if name in twins}
+        omitted = unportable([*fixed, *map(str, dataset.coords)])
+        fixed = {name: value for name, value in fixed.items() if name in omitted}
     taken = {*dataset.variables, *dataset.dims}
     return dataset.assign_coords({name: v for name, v in fixed.items() if name not in taken})
 
@@ -97,7 +98,7 @@ def results_of(dataset: xr.Dataset) -> list[str]:
 def dimensions_of(dataset: xr.Dataset) -> tuple[str, ...]:
     """Those of the results, in their order. A user's own variables may have others."""
     arrays = [dataset[name] for name in results_of(dataset) or dataset.data_vars]
-    return tuple(map(str, max((each.dims for each in arrays), key=len, default=())))
+    return tuple(map(str, max(arrays, key=lambda each: each.ndim).dims)) if arrays else ()
 
 
 def current_provenance(dataset: xr.Dataset) -> dict[str, Any]:

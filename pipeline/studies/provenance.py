@@ -1,7 +1,6 @@
 """The record of how results were made, which every Dataset and store carries as JSON."""
 
 import json
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib.metadata import version
@@ -41,13 +40,6 @@ def as_attributes(provenance: Mapping[str, Any]) -> dict[str, Any]:
 
 def family_attribute(record: Mapping[str, Any]) -> dict[str, str]:
     return {FAMILY_RECORD: json.dumps(record)}
-
-
-def case_twins(names: Iterable[str]) -> list[str]:
-    """The names that differ from another only in case."""
-    distinct = list(dict.fromkeys(names))
-    counts = Counter(name.casefold() for name in distinct)
-    return [name for name in distinct if counts[name.casefold()] > 1]
 
 
 def provenance_of(attributes: Mapping[Any, Any]) -> dict[str, Any]:

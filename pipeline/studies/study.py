@@ -5,13 +5,12 @@ import re
 from dataclasses import dataclass, replace
 
 from pipeline.errors import InputError
+from pipeline.files import DEVICE
 from pipeline.kernels.record import Test
 from pipeline.kernels.registry import Tests, reseeded, resolve_tests
 from pipeline.studies.plane import Plane, remeshed
 
 MAX_NAME_BYTES = 150
-# Windows takes these for devices, whatever follows a dot.
-_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ def check_name(name: object) -> None:
             f"name = {name!r:.60} cannot be a file name in the output folder. Use up to "
             f"{MAX_NAME_BYTES} characters, with no slash and no leading dot."
         )
-    if found := re.search(r'[<>:"|?*]', name) or _DEVICE.match(name):
+    if found := re.search(r'[<>:"|?*]', name) or DEVICE.match(name):
         raise InputError(
             f"name = {name!r} cannot be a file name on Windows, because of {found[0]!r}. Choose "
             "another, and rename its store to match if it has one. A title may hold any text."

@@ -114,7 +114,7 @@ def test_chunks_from_another_store_never_pass_as_results(tmp_path, store, client
     pipeline.sweep(PLANE, Sum(offset=5), tmp_path / "other.zarr", client, tile=12)
     for name in ("total", "large"):
         shutil.copytree(tmp_path / "other.zarr" / name, store / name)
-    with pytest.raises(InputError, match="large was not made by this store's study"):
+    with pytest.raises(InputError, match=r"sum\.offset: 5 in the store"):
         pipeline.sweep(PLANE, Sum(), store, client)
     for name in ("total", "large"):
         (store / name / "zarr.json").unlink()

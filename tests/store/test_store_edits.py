@@ -5,6 +5,7 @@ import random
 import shutil
 from collections import Counter
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -271,3 +272,23 @@ def test_a_fixed_value_may_differ_only_in_case_anywhere(store, client, ignoring_
     pipeline.sweep(pipeline.Plane(TWINS, {"a": [1, 2]}, {"A": 3}), TESTS[1], store, client)
     assert verifies(store)
     assert open_results(store).A == 3
+
+
+def test_names_that_windows_keeps_for_devices(store, client, monkeypatch):
+    family = pipeline.Family(left="aux*x", right="con*x", cut=0.5)
+    plane = pipeline.Plane(family, {"aux": [1, 2]}, {"con": 3})
+    with monkeypatch.context() as patch:
+        patch.setattr("pipeline.store.writing.sys", SimpleNamespace(platform="win32"))
+        with pytest.raises(InputError, match="no folder called aux"):
+            pipeline.sweep(plane, TESTS[1], store, client)
+    assert pipeline.sweep(plane, TESTS[1], store, client).con == 3
+    assert not (store / "con").exists()
+
+
+def test_a_test_is_not_written_over_a_variable_of_its_name(store, client):
+    ds = pipeline.sweep(SQUARE, TESTS[0], store, client)
+    (ds.total * 2).rename("noise").to_zarr(store, mode="a")
+    before = files_of(store)
+    with pytest.raises(InputError, match="noise was not made by this store's study"):
+        pipeline.sweep(SQUARE, TESTS, store, client)
+    assert files_of(store) == before

@@ -38,7 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
     from pipeline.analysis.differences import difference
     from pipeline.analysis.summary import confusion
     from pipeline.cli.outputs import folder_for_pictures
-    from pipeline.plots.formats import DPI
+    from pipeline.plots.formats import USUAL_FORMATS, USUAL_PAPER
     from pipeline.plots.index import write_index
     from pipeline.plots.report import publish_store
     from pipeline.store.opening import open_results
@@ -59,7 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
     store = out / f"{name}.zarr"
     write_difference(difference(first, second), ours, sources, store)
     drawn = [NAME] if first.ndim else []
-    pictures = publish_store(name, open_results(store), out, drawn, ["png", "html"], None, DPI)
+    pictures = publish_store(name, open_results(store), out, drawn, USUAL_FORMATS, USUAL_PAPER)
     print(store, *pictures, write_index(out), sep="\n")
     return 0
 

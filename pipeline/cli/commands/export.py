@@ -13,5 +13,5 @@ def run(arguments: argparse.Namespace) -> int:
     from pipeline.analysis.export import export
     from pipeline.store.opening import open_results
 
-    print(*export(open_results(arguments.store), arguments.file.expanduser()), sep="\n")
+    print(*export(open_results(arguments.store), arguments.file), sep="\n")
     return 0
