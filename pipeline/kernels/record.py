@@ -12,9 +12,22 @@ import numpy as np
 from pipeline import codes
 from pipeline.errors import InputError, is_number
 from pipeline.hints import Array, Floats
-from pipeline.kernels.common import screen
+from pipeline.kernels.common.pieces import Table
+from pipeline.kernels.common.routes import (
+    LORENZ,
+    Demand,
+    Route,
+    locate,
+    route_of,
+    routes,
+    values_of,
+)
+from pipeline.kernels.common.routes import PIECES as PIECES
+from pipeline.kernels.common.routes import SELF_MAP as SELF_MAP
+from pipeline.maps import flaws
 from pipeline.maps.admissibility import failed_condition
 from pipeline.maps.family import Family
+from pipeline.maps.pieces.switches import may_jump
 
 MAX_SEED = 2**63 - 1
 
@@ -59,8 +72,14 @@ class Test(ABC):
 
     name: ClassVar[str]
     _variables: ClassVar[tuple[Variable, ...]]
-    # Whether it needs two increasing branches that are onto at the cut, or takes any self-map.
-    _needs_lorenz: ClassVar[bool] = True
+    # SELF_MAP, PIECES or LORENZ. Like the next three, it may be a property of the revision.
+    _needs: ClassVar[Any] = LORENZ
+    # Whether it has a kernel of its own for those maps that turn out to be Lorenz maps.
+    _tuned: ClassVar[Any] = False
+    # Whether two rising pieces count as the Lorenz map between the images of their cut, if the
+    # domain is wider than that; and whether they do so even if the map turns outside.
+    _narrows: ClassVar[Any] = False
+    _narrows_past_turns: ClassVar[Any] = False
     # Raise it when a change alters results, so that no store mixes old and new. A store goes on
     # with the revision that it began with, so `self._revision` may be any earlier one.
     _revision: ClassVar[int] = 1
@@ -95,24 +114,45 @@ class NumericalTest(Test):
     def _compute(self, family: Family, points: Floats) -> tuple[Array, ...]:
         """Like `_run`. An orbit that breaks an assumption gives UNDECIDED or NaN.
 
-        Arrays after those of the variables are for `_describe` alone.
+        Arrays after those of the variables are for `_describe` alone. Unless the test takes any
+        self-map, `family` has two branches and each map is a Lorenz map.
         """
 
     @abstractmethod
     def _describe(self, family: Family, values: Mapping[str, float], *results: float) -> str:
         """The reason for `results`, which are one point's entries in the arrays of `_compute`."""
 
+    def _compute_on_pieces(self, family: Family, points: Floats, table: Table) -> tuple[Array, ...]:
+        """`_compute` for a test that needs PIECES, at the maps that no tuned kernel takes."""
+        raise NotImplementedError
+
+    def _describe_on_pieces(
+        self, family: Family, values: Mapping[str, float], *results: float
+    ) -> str:
+        return self._describe(family, values, *results)
+
+    @property
+    def _demand(self) -> Demand:
+        return Demand(self._needs, self._tuned, self._narrows, self._narrows_past_turns)
+
+    def _follow(self, route: Route) -> tuple[Array, ...]:
+        if route.table is None:
+            return self._compute(route.family, route.points)
+        return self._compute_on_pieces(route.family, route.points, route.table)
+
     def _run(self, family: Family, points: Floats) -> tuple[Array, ...]:
-        flaws = screen.flaws(family, points, self._needs_lorenz)
-        fit = flaws == screen.FIT
-        results = []
-        computed = self._compute(family, points[fit])
-        for variable, values in zip(self._variables, computed, strict=False):
-            result = np.full(len(points), variable.filler(codes.UNDECIDED), variable.dtype)
-            result[flaws == screen.INADMISSIBLE] = variable.filler(codes.NOT_ADMISSIBLE)
-            result[fit] = values
-            results.append(result)
-        return tuple(results)
+        found = np.empty(len(points), np.int8)
+        results = tuple(
+            np.full(len(points), variable.filler(codes.UNDECIDED), variable.dtype)
+            for variable in self._variables
+        )
+        for route in routes(family, points, self._demand, found):
+            if len(route.indices):
+                for result, values in zip(results, self._follow(route), strict=False):
+                    result[route.indices] = values
+        for result, variable in zip(results, self._variables, strict=True):
+            result[found == flaws.INADMISSIBLE] = variable.filler(codes.NOT_ADMISSIBLE)
+        return results
 
     def _examine(self, family: Family, values: Mapping[str, float]) -> Examined:
         def without_result(code: int, reason: str) -> Examined:
@@ -120,16 +160,30 @@ class NumericalTest(Test):
 
         if (condition := failed_condition(family, values)) is not None:
             return without_result(codes.NOT_ADMISSIBLE, f"not admissible: {condition} fails")
-        point = one_point(family, values)
-        flaw = screen.flaws(family, point, self._needs_lorenz)[0]
-        if flaw != screen.FIT:
-            reason = f"{self.name} does not apply to this map: {screen.FLAWS[flaw]}"
-            return without_result(codes.UNDECIDED, reason)
-        results = [result.item() for result in self._compute(family, point)]
+        route = route_of(family, one_point(family, values), self._demand)
+        if isinstance(route, int):
+            reason = f"{self.name} does not apply to this map: {flaws.FLAWS[route]}"
+            hint = wide_domain_hint(family, values) if route > flaws.TOO_MANY_PIECES else ""
+            return without_result(codes.UNDECIDED, reason + hint)
+        results = [result.item() for result in self._follow(route)]
         if results[0] == codes.UNDECIDED and self._variables[0].verdict:
             reason = f"{self.name} does not apply: the map gives NaN or leaves its domain in places"
             return without_result(codes.UNDECIDED, reason)
-        return results[: len(self._variables)], self._describe(family, values, *results)
+        describe = self._describe if route.table is None else self._describe_on_pieces
+        reason = describe(route.family, values_of(route), *results)
+        if results[0] == codes.NO and self._variables[0].verdict:
+            reason += wide_domain_hint(family, values)
+        return results[: len(self._variables)], reason
+
+
+def wide_domain_hint(family: Family, values: Mapping[str, float]) -> str:
+    """A clause to end a reason with, if the map's domain is wider than its absorbing interval."""
+    if (ends := locate(family, values).narrower_domain()) is None:
+        return ""
+    return (
+        f"; the domain is wider than the absorbing interval [{ends[0]:.7g}, {ends[1]:.7g}], "
+        'which domain = "auto" would test'
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -180,11 +234,16 @@ def attributes_of(test: Test, variable: Variable) -> dict[str, Any]:
     return {"long_name": variable.long_name, "test": test.name, "settings": settings, **flags}
 
 
+def applies(test: Test, family: Family) -> bool:
+    """False if the test needs a Lorenz map, and no map of the family can jump."""
+    return test._needs != LORENZ or family.has_cut or family.has_python or may_jump(family.left)
+
+
 def check_applies(test: Test, family: Family) -> None:
-    if test._needs_lorenz and not family.has_cut:
+    if not applies(test, family):
         raise InputError(
             f"{test.name} needs a Lorenz map, and the family {family.name} has no cut. "
-            "Give it left, right and cut, or drop this test."
+            "Drop this test, or give a map that jumps."
         )
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from pipeline import codes
 from pipeline.errors import AssumptionWarning
 from pipeline.hints import Array, Floats
-from pipeline.kernels.common import screen
 from pipeline.kernels.record import NumericalTest, Test, explain, variables_of
+from pipeline.maps.admissibility import are_admissible
 from pipeline.maps.family import Family
 
 
@@ -41,7 +41,7 @@ def find_unanswered(
         missing = points[results[variable.name] == codes.UNDECIDED]
     else:
         missing = points[np.isnan(results[variable.name])]
-        missing = missing[screen.flaws(family, missing, True) != screen.INADMISSIBLE]
+        missing = missing[are_admissible(family, missing)]
     if not len(missing):
         return None
     first = dict(zip(family.parameters, missing[0], strict=True))

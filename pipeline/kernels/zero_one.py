@@ -17,7 +17,7 @@ from pipeline.compiler.entry import run_kernel
 from pipeline.hints import Floats, MapTuple
 from pipeline.kernels.common.branches import map_at, slack
 from pipeline.kernels.common.orbit import BROKEN_ORBIT, fill_orbits
-from pipeline.kernels.record import NumericalTest, Variable, seed_setting, setting
+from pipeline.kernels.record import SELF_MAP, NumericalTest, Variable, seed_setting, setting
 from pipeline.maps.family import Family
 
 # The FFT runs rows in vector lanes. With full batches only, every row takes the same path.
@@ -31,7 +31,7 @@ class ZeroOne(NumericalTest):
 
     name = "zero_one"
     _variables = (Variable("zero_one", "0-1 test statistic K"),)
-    _needs_lorenz = False
+    _needs = SELF_MAP
 
     iterations: int = setting(2000, least=100, most=200_000)
     frequencies: int = setting(64, most=256)

@@ -3,6 +3,9 @@
 import math
 from collections.abc import Mapping
 
+import numpy as np
+
+from pipeline.hints import Array, Floats
 from pipeline.maps.expression import CONNECTIVES, Call, Expr, call, children, number
 from pipeline.maps.family import Family
 from pipeline.maps.numeric import value_of
@@ -31,3 +34,14 @@ def failed_condition(family: Family, values: Mapping[str, float]) -> str | None:
         if not value_of(forgiving(condition), values):
             return label
     return None
+
+
+def are_admissible(family: Family, points: Floats) -> Array:
+    """For each row of `points`, whether it fails no condition."""
+    values = dict(zip(family.parameters, points.T, strict=True))
+    met = np.ones(len(points), bool)
+    for column in values.values():
+        met &= np.isfinite(column)
+    for condition in family.conditions.values():
+        met &= value_of(forgiving(condition), values)
+    return met

@@ -9,7 +9,7 @@ from typing import Any
 
 from pipeline.errors import InputError, is_number, unknown
 from pipeline.maps.expression import Expr, Foreign, Name, X, call, names, number, varies
-from pipeline.maps.formula import RESERVED, canonical, parse
+from pipeline.maps.formula import RESERVED, canonical, check_variable, parse
 from pipeline.maps.notation import hint_for
 from pipeline.maps.python_function import freeze
 
@@ -18,15 +18,39 @@ Part = str | float | Callable[..., Any]
 MAX_PARTS = 64
 # These are arguments of the functions that take parameters by keyword.
 _ARGUMENT_NAMES = {"family", "tests", "self"}
+AUTO = "auto"
+# The ends of a domain that is found for each map. No user's name starts with an underscore.
+FOUND_ENDS = Name("_lower"), Name("_upper")
 
 
 class Family:
-    """Maps of the interval `domain` that follow `left` below `cut` and `right` from it on.
+    """Maps of an interval, with parameters.
 
     Each part is a formula, a number, or a Python function that numba can compile. Every name
-    other than `x` is a parameter. `definitions` names formulas for use in later ones. A point is
-    admissible if all `conditions` hold; give them as a mapping to label them. For a map with no
-    cut, give `map` in place of `left`, `right` and `cut`.
+    other than the variable is a parameter.
+
+    Parameters
+    ----------
+    map
+        The whole map. Its jumps and turning points are found for each value of the parameters.
+    left, right, cut
+        In place of `map`: the branch below `cut`, and the branch from it on. Beside a `map` that is
+        a Python function, `cut` is a place where it jumps, or a list of them.
+    domain
+        Its two ends, or "auto" for the absorbing interval of each map.
+    variable
+        The name of the state in formulas.
+    conditions
+        A point is admissible if all of these hold. Give them as a mapping to label them.
+    definitions
+        Named formulas, for use in later ones.
+    name
+        For messages and pictures.
+
+    Example
+    -------
+    >>> Family(map="k*y - H(y) + a", variable="y", domain="auto")
+    <Family custom of a, k>
     """
 
     def __init__(
@@ -34,51 +58,70 @@ class Family:
         *,
         left: Part | None = None,
         right: Part | None = None,
-        cut: Part | None = None,
+        cut: Part | Sequence[Part] | None = None,
         map: Part | None = None,
-        domain: Sequence[Part] = (0, 1),
+        domain: Sequence[Part] | str = (0, 1),
+        variable: str = "x",
         conditions: Sequence[Part] | Mapping[str, Part] = (),
         definitions: Mapping[str, Part] | None = None,
         name: str = "custom",
     ) -> None:
-        definitions = {} if definitions is None else definitions
         given = {"left": left, "right": right, "cut": cut, "map": map}
         parts = {key: part for key, part in given.items() if part is not None}
+        self._build(domain, conditions, definitions, name, variable, **parts)
+        if not (varies(self.left) or varies(self.right)):
+            raise _without_variable(self)
+
+    def _build(
+        self,
+        domain: Sequence[Part] | str,
+        conditions: Sequence[Part] | Mapping[str, Part],
+        definitions: Mapping[str, Part] | None,
+        name: str,
+        variable: str = "x",
+        **parts: Any,
+    ) -> None:
+        definitions = {} if definitions is None else definitions
         _check_shapes(parts, domain, conditions, definitions, name)
+        check_variable(variable)
+        self.finds_domain = isinstance(domain, str)
         # Enough to make the family again with one more definition.
         self._arguments: dict[str, Any] = {
             **parts,
-            "domain": tuple(domain),
+            "domain": AUTO if self.finds_domain else tuple(domain),
+            "variable": variable,
             "conditions": copy(conditions),
             "definitions": dict(definitions),
             "name": name,
         }
-        self.name = name
-        self.has_cut = "cut" in parts
+        self.name, self.variable = name, variable
+        # Whether it is typed as two branches. One that is not may still be a Lorenz map.
+        self.has_cut = "left" in parts
         self.definitions: dict[str, Expr] = {}
         # What a store records; `Family(**record)` is this family again if it has only formulas.
         self.record: dict[str, Any] = {"name": name, "definitions": {}}
+        self.record |= {} if variable == "x" else {"variable": variable}
 
         for key, part in definitions.items():
             self._define(key, part)
+        self.listed_cuts = () if self.has_cut else self._read_cuts(parts.pop("cut", ()))
         trees = {}
         for key, part in parts.items():
             trees[key], self.record[key] = self._read(part, key, branch=key != "cut")
-        (self.lower, lower), (self.upper, upper) = (self._read(end, "domain") for end in domain)
-        self.record["domain"] = [lower, upper]
+        self.lower, self.upper = self._read_domain(domain)
         self.left = trees["left" if self.has_cut else "map"]
         self.right = trees.get("right", self.left)
         self.cut = trees.get("cut", self.upper)
         self.conditions = self._read_conditions(conditions)
 
-        everything = [self.left, self.right, self.cut, self.lower, self.upper]
+        everything = [self.left, self.right, self.cut, self.lower, self.upper, *self.listed_cuts]
         everything += [*self.conditions.values(), *self.definitions.values()]
-        self.parameters = tuple(sorted(set().union(*(names(tree) for tree in everything)) - {"x"}))
+        others = {each.name for each in (X, *(FOUND_ENDS if self.finds_domain else ()))}
+        self.parameters = tuple(sorted(set().union(*(names(tree) for tree in everything)) - others))
         self.has_python = has_python(self.record)
         if taken := _ARGUMENT_NAMES.intersection(self.parameters):
             raise InputError(f"a parameter cannot be called {min(taken)!r}. Rename it.")
-        text = json.dumps(essence(self.record), sort_keys=True)
-        self.fingerprint = hashlib.sha256(text.encode()).hexdigest()
+        self.fingerprint = digest(json.dumps(essence(self.record), sort_keys=True))
 
     def __repr__(self) -> str:
         return f"<Family {self.name} of {', '.join(self.parameters) or 'no parameters'}>"
@@ -87,12 +130,28 @@ class Family:
         return self.fingerprint
 
     def _define(self, key: str, part: Part) -> None:
-        if not (isinstance(key, str) and key.isidentifier()) or key in RESERVED:
+        if not (isinstance(key, str) and key.isidentifier()) or key in {*RESERVED, self.variable}:
             raise InputError(f"definitions: {key!r} cannot be a name. Choose another.")
         tree, record = self._read(part, f"definitions.{key}", branch=isinstance(part, str))
         self.definitions[key], self.record["definitions"][key] = tree, record
         if any(key in names(earlier) for earlier in self.definitions.values()):
             raise InputError(f"definitions: {key} is used before it is defined. Move it up.")
+
+    def _read_cuts(self, cuts: Part | Sequence[Part]) -> tuple[Expr, ...]:
+        read = [
+            self._read(cut, "cut") for cut in (cuts if isinstance(cuts, list | tuple) else [cuts])
+        ]
+        if read:
+            self.record["cut"] = [record for _, record in read]
+        return tuple(tree for tree, _ in read)
+
+    def _read_domain(self, domain: Sequence[Part] | str) -> tuple[Expr, Expr]:
+        if self.finds_domain:
+            self.record["domain"] = AUTO
+            return FOUND_ENDS
+        (lower, first), (upper, second) = (self._read(end, "domain") for end in domain)
+        self.record["domain"] = [first, second]
+        return lower, upper
 
     def _read_conditions(self, conditions: Sequence[Part] | Mapping[str, Part]) -> dict[str, Expr]:
         if not isinstance(conditions, Mapping):
@@ -115,11 +174,14 @@ class Family:
         if is_number(part) and math.isfinite(part):
             part = str(part)
         if isinstance(part, str):
-            tree, record = parse(part, label, self.definitions, truth), part
+            tree, record = parse(part, label, self.definitions, truth, self.variable), part
         elif callable(part):
             function = freeze(part, label)
-            args = [self.definitions.get(name, Name(name)) for name in function.arguments]
-            # A branch's variable is `x`, or its first argument if none has that name.
+            known = {**self.definitions, self.variable: X}
+            args = [known.get(name, Name(name)) for name in function.arguments]
+            if self.variable != "x" and {"x", self.variable} <= set(function.arguments):
+                raise InputError(f"{label}: a parameter cannot be called x. Rename it.")
+            # A branch's first argument is its variable if none has that name.
             if branch and args and X not in args:
                 args[0] = X
             tree = Foreign(function, tuple(args))
@@ -128,8 +190,20 @@ class Family:
         else:
             raise InputError(f'{label} must be a formula such as "s*x + 1", not {part!r}.')
         if varies(tree) and not branch:
-            raise InputError(f"{label} cannot depend on x. Use parameters only.")
+            raise InputError(f"{label} cannot depend on {self.variable}. Use parameters only.")
         return tree, record
+
+
+def _without_variable(family: Family) -> InputError:
+    used = sorted(names(family.left) | names(family.right))
+    hints = "".join(hint_for(name, family.variable) for name in used if family.variable in name)
+    likely = next((name for name in ("x", "y", "z", "v", "u", "θ", "theta") if name in used), "y")
+    advice = hints or f' If its state has another name, give it, as in variable = "{likely}".'
+    return InputError(f"the map has no {family.variable} in it, so it is constant.{advice}")
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def whole_map(family: Family) -> Expr:
@@ -138,15 +212,25 @@ def whole_map(family: Family) -> Expr:
 
 
 def _check_shapes(
-    parts: Collection[str], domain: object, conditions: object, definitions: object, name: object
+    parts: Mapping[str, Any], domain: object, conditions: object, definitions: object, name: object
 ) -> None:
-    if set(parts) not in ({"left", "right", "cut"}, {"map"}):
+    if set(parts) == {"map", "cut"}:
+        if not callable(parts["map"]):
+            raise InputError(
+                "the cuts of a formula are found from it. Give map alone, without cut."
+            )
+    elif set(parts) not in ({"left", "right", "cut"}, {"map"}):
         raise InputError(
             "a family needs left, right and cut, or map alone; "
             f"this one has {', '.join(parts) or 'none of them'}."
         )
-    if not isinstance(domain, list | tuple) or len(domain) != 2:
-        raise InputError('domain must be its two ends, such as ["0", "1"].')
+    elif isinstance(parts.get("cut"), list | tuple):
+        raise InputError(
+            "left and right meet at one cut. For more pieces, give the whole map as map."
+        )
+    is_auto = isinstance(domain, str) and domain == AUTO
+    if not (is_auto or (isinstance(domain, list | tuple) and len(domain) == 2)):
+        raise InputError('domain must be its two ends, such as ["0", "1"], or "auto".')
     if not isinstance(conditions, list | tuple | Mapping):
         raise InputError('conditions must be a list, such as ["s > 1"].')
     if not isinstance(definitions, Mapping):
@@ -160,19 +244,25 @@ def _check_shapes(
 def essence(record: Mapping[str, Any]) -> dict[str, Any]:
     """The parts of a family's record that decide results, without names, labels or spacing."""
 
-    def bare(part: Any) -> str:
+    def bare(part: Any) -> Any:
+        if isinstance(part, list):
+            return [bare(each) for each in part]
         return canonical(part) if isinstance(part, str) else f"Python {part['fingerprint'][:32]}"
 
     return {
-        **{key: bare(record[key]) for key in ("left", "right", "cut", "map") if key in record},
+        **{
+            key: bare(record[key])
+            for key in ("left", "right", "cut", "map", "variable")
+            if key in record
+        },
         **{f"definition of {key}": bare(part) for key, part in record["definitions"].items()},
-        "domain": [bare(end) for end in record["domain"]],
+        "domain": bare(record["domain"]),
         "conditions": sorted(bare(part) for part in record["conditions"].values()),
     }
 
 
 def has_python(record: Mapping[str, Any]) -> bool:
-    parts = [record.get(key) for key in ("left", "right", "cut", "map")] + record["domain"]
+    parts = [record.get(key) for key in ("left", "right", "cut", "map")] + list(record["domain"])
     parts += [*record["conditions"].values(), *record["definitions"].values()]
     return any(isinstance(part, Mapping) for part in parts)
 
@@ -184,7 +274,10 @@ def from_record(record: Mapping[str, Any]) -> Family:
             f"the family {record['name']!r} is made of Python functions, which a store cannot "
             "supply. Use the Family object from the script that defines it."
         )
-    return Family(**record)
+    # Not the constructor: the first release took a map without its variable, and stored it.
+    family = object.__new__(Family)
+    family._build(**record)
+    return family
 
 
 def check_parameters(family: Family, given: Collection[str]) -> None:
@@ -192,5 +285,5 @@ def check_parameters(family: Family, given: Collection[str]) -> None:
         if name not in family.parameters:
             raise unknown(f"{family.name} parameter", name, family.parameters)
     if missing := [name for name in family.parameters if name not in given]:
-        hints = "".join(map(hint_for, missing))
+        hints = "".join(hint_for(name, family.variable) for name in missing)
         raise InputError(f"the family {family.name} needs a value for {', '.join(missing)}.{hints}")

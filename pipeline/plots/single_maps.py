@@ -6,8 +6,8 @@ import numpy as np
 from pipeline.analysis.one_map.single_map import Map
 from pipeline.errors import InputError
 from pipeline.hints import Floats
-from pipeline.kernels.common import screen
 from pipeline.kernels.common.orbit import fill_orbits
+from pipeline.kernels.common.routes import self_maps
 from pipeline.kernels.record import MAX_SEED
 from pipeline.plots import raster
 from pipeline.plots.backends import View, styled
@@ -128,9 +128,9 @@ def orbit_diagram(
 
 def _orbits(line: Plane, values: dict[str, float | Floats], length: int, seed: int) -> Floats:
     points = np.column_stack(np.broadcast_arrays(*(values[p] for p in line.family.parameters)))
-    fit = screen.flaws(line.family, points, False) == screen.FIT
-    found = np.empty((np.count_nonzero(fit), length))
-    fill_orbits(line.family, points[fit], found, transient=TRANSIENT, seed=seed, shaken=True)
+    fit, family, placed, _ = self_maps(line.family, points, np.empty(len(points), np.int8))
+    found = np.empty((len(fit), length))
+    fill_orbits(family, placed, found, transient=TRANSIENT, seed=seed, shaken=True)
     terms = np.full((len(points), length), np.nan)
     terms[fit] = found
     return terms

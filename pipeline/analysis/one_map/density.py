@@ -7,7 +7,7 @@ import numpy as np
 from pipeline.analysis.one_map.iterated import IteratedMap
 from pipeline.errors import InputError
 from pipeline.hints import Floats
-from pipeline.kernels.common import screen
+from pipeline.kernels.common.orbit import fill_orbits
 from pipeline.kernels.common.support import swept_intervals
 from pipeline.kernels.lyapunov.record import Lyapunov
 from pipeline.kernels.record import one_point, run_test
@@ -48,7 +48,7 @@ def support(m: IteratedMap) -> list[tuple[float, float]]:
 
 
 def is_lorenz(m: IteratedMap) -> bool:
-    return screen.flaws(m.family, one_point(m.family, m.parameters), True)[0] == screen.FIT
+    return m._found.lorenz is not None
 
 
 def is_expanding(m: IteratedMap) -> bool:
@@ -69,20 +69,27 @@ def why_no_density(m: IteratedMap) -> str | None:
 
 def _constant_slope(m: IteratedMap) -> float:
     """The one slope of a Lorenz map whose formulas are linear in x, or else NaN."""
-    branches = (m.family.left, m.family.right)
+    family, values = m._branches
+    branches = (family.left, family.right)
     if not (all(map(has_derivative, branches)) and is_lorenz(m)):
         return math.nan
     slopes = [derivative(branch) for branch in branches]
     if any(map(varies, slopes)):
         return math.nan
-    left, right = (float(value_of(slope, m.parameters)) for slope in slopes)
+    left, right = (float(value_of(slope, values)) for slope in slopes)
     return left if math.isclose(left, right, rel_tol=1e-15) else math.nan
 
 
 def _parry_masses(m: IteratedMap, slope: float, terms: int, edges: Floats) -> Floats:
     """Integrate the sum of slope^-n (1[x < f^n(upper)] - 1[x < f^n(lower)]) over each bin."""
     weights = slope ** -np.arange(terms, dtype=float)
-    steps = np.concatenate([m.orbit(terms, m.upper), m.orbit(terms, m.lower)])
+    # By the branches: as typed, 2*x mod 1 takes the upper end to the lower one.
+    family, values = m._found.lorenz or m._branches
+    orbits = np.empty((2, 1, terms))
+    for orbit, start in zip(orbits, (m.upper, m.lower), strict=True):
+        point = one_point(family, values)
+        fill_orbits(family, point, orbit, transient=0, seed=0, shaken=False, start=start)
+    steps = orbits.ravel()
     heights = np.concatenate([weights, -weights])
     bins = len(edges) - 1
     home = np.minimum(np.searchsorted(edges, steps, "right") - 1, bins - 1)
@@ -108,9 +115,7 @@ def _stationary_masses(m: IteratedMap, bins: int) -> Floats:
 def _transitions(m: IteratedMap, cells: int) -> tuple[Floats, Floats, Floats]:
     """The share of each cell that goes to each other, taking the map as linear on short pieces."""
     scale = cells / (m.upper - m.lower)
-    knots = np.union1d(
-        np.linspace(m.lower, m.upper, 4 * cells + 1), np.clip(m.cut, m.lower, m.upper)
-    )
+    knots = np.union1d(np.linspace(m.lower, m.upper, 4 * cells + 1), m.cuts)
     middles, lengths = (knots[:-1] + knots[1:]) / 2, np.diff(knots)
     # Sampling inside a piece keeps clear of a jump at its end.
     first, second = m(middles - lengths / 4), m(middles + lengths / 4)
@@ -131,7 +136,8 @@ def _transitions(m: IteratedMap, cells: int) -> tuple[Floats, Floats, Floats]:
 def expanding_support(m: IteratedMap) -> list[tuple[float, float]] | None:
     if not is_expanding(m):
         return None
-    images = swept_intervals(m.family, one_point(m.family, m.parameters)[0])
+    family, values = m._found.lorenz or m._branches
+    images = swept_intervals(family, one_point(family, values)[0])
     if images is None:
         return None
     return _merged(images[:, 0], images[:, 1], 1e-12 * max(abs(m.lower), abs(m.upper)))

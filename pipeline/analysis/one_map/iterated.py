@@ -1,5 +1,7 @@
 """One map as a function, and its orbits: all that its density and firing are found from."""
 
+from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -7,14 +9,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from pipeline.errors import InputError, is_number
 from pipeline.hints import Floats
-from pipeline.kernels.common import screen
 from pipeline.kernels.common.orbit import BROKEN_ORBIT, fill_orbits
-from pipeline.kernels.record import MAX_SEED, one_point
+from pipeline.kernels.common.routes import locate
+from pipeline.kernels.record import MAX_SEED
 from pipeline.maps.admissibility import failed_condition
 from pipeline.maps.builtin import resolve_family
 from pipeline.maps.expression import Expr
 from pipeline.maps.family import Family
+from pipeline.maps.flaws import FIT, FLAWS
 from pipeline.maps.numeric import value_of
+from pipeline.maps.pieces.switches import switched
 from pipeline.studies.plane import whole_number
 
 
@@ -26,25 +30,45 @@ class IteratedMap:
         self.parameters = {name: real_number(name, value) for name, value in parameters.items()}
         if (condition := failed_condition(self.family, self.parameters)) is not None:
             raise InputError(f"{self!r} is not admissible: {condition} fails.")
-        self.lower, self.cut, self.upper = (
-            float(value_of(part, self.parameters))
-            for part in (self.family.lower, self.family.cut, self.family.upper)
-        )
+        self._found = locate(self.family, self.parameters)
+        self.lower, self.upper = self._found.lower, self._found.upper
+
+    @property
+    def cuts(self) -> tuple[float, ...]:
+        """The places inside the domain where the map jumps, from left to right."""
+        return self._found.cuts
+
+    @cached_property
+    def cut(self) -> float:
+        """The cut that was given, or else the only jump, or else `upper`."""
+        if self.family.has_cut:
+            return float(value_of(self.family.cut, self.parameters))
+        if self._found.lorenz:
+            form, values = self._found.lorenz
+            return float(value_of(form.cut, values))
+        return self.cuts[0] if len(self.cuts) == 1 else self.upper
 
     def __repr__(self) -> str:
         values = "".join(f", {name}={value!r}" for name, value in self.parameters.items())
         return f"Map({self.family.name!r}{values})"
 
     def __call__(self, x: ArrayLike) -> Any:
-        return np.where(np.less(x, self.cut), self.left(x), self.right(x))[()]
+        return _evaluated(switched(self.family).typed, self.parameters, x)
 
     def left(self, x: ArrayLike) -> Any:
-        """The left branch's formula, at any x."""
-        return self._branch(self.family.left, x)
+        """The left branch's formula, at any x. For a map with no two branches, the whole map."""
+        family, values = self._branches
+        return _evaluated(family.left, values, x)
 
     def right(self, x: ArrayLike) -> Any:
-        """The right branch's formula, at any x."""
-        return self._branch(self.family.right, x)
+        """The right branch's formula, at any x. For a map with no two branches, the whole map."""
+        family, values = self._branches
+        return _evaluated(family.right, values, x)
+
+    @property
+    def _branches(self) -> tuple[Family, Mapping[str, float]]:
+        typed = self.family, self.parameters
+        return typed if self.family.has_cut else self._found.core or typed
 
     def orbit(
         self, length: int, start: float | None = None, transient: int = 0, seed: int = 0
@@ -59,8 +83,8 @@ class IteratedMap:
             raise InputError(f"start must be from {self.lower!r} to {self.upper!r}, not {start!r}.")
         terms = np.empty((1, whole_number("length", length, 1, 10**9)))
         fill_orbits(
-            self.family,
-            one_point(self.family, self.parameters),
+            self._found.family,
+            self._found.point,
             terms,
             transient=whole_number("transient", transient, 0, 10**10),
             seed=whole_number("seed", seed, 0, MAX_SEED),
@@ -81,16 +105,16 @@ class IteratedMap:
         self._require(lorenz=True, purpose="spike train")
         return np.flatnonzero(self.orbit(length, start, transient, seed) >= self.cut)
 
-    def _branch(self, formula: Expr, x: ArrayLike) -> Any:
-        x = np.asarray(x, float)
-        return (value_of(formula, {**self.parameters, "x": x}) + np.zeros_like(x))[()]
-
     def _require(self, lorenz: bool, purpose: str) -> None:
-        if lorenz and not self.family.has_cut:
-            raise InputError(f"{self!r} has no {purpose}: its family has no cut.")
-        flaw = screen.flaws(self.family, one_point(self.family, self.parameters), lorenz)[0]
-        if flaw != screen.FIT:
-            raise InputError(f"{self!r} has no {purpose}: {screen.FLAWS[flaw]}.")
+        if lorenz and not (self.family.has_cut or self.cuts or self._found.flaw):
+            raise InputError(f"{self!r} has no {purpose}: it has no cut.")
+        if (flaw := self._found.lorenz_flaw if lorenz else self._found.self_map_flaw) != FIT:
+            raise InputError(f"{self!r} has no {purpose}: {FLAWS[flaw]}.")
+
+
+def _evaluated(formula: Expr, values: Mapping[str, float], x: ArrayLike) -> Any:
+    x = np.asarray(x, float)
+    return (value_of(formula, {**values, "x": x}) + np.zeros_like(x))[()]
 
 
 def real_number(name: str, value: Any) -> float:

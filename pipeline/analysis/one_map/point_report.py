@@ -11,6 +11,7 @@ from pipeline.analysis.one_map.single_map import Map
 from pipeline.errors import InputError
 from pipeline.kernels.record import (
     Test,
+    applies,
     examine,
     settings_of,
 )
@@ -18,8 +19,22 @@ from pipeline.kernels.registry import TEST_NAMES, Tests, make_test, resolve_test
 from pipeline.maps.admissibility import failed_condition
 from pipeline.maps.builtin import is_cnv, resolve_family
 from pipeline.maps.family import Family
+from pipeline.maps.flaws import FLAWS, TOO_MANY_PIECES
+from pipeline.maps.pieces.table import (
+    AT_END,
+    AT_START,
+    DIRECTION,
+    END,
+    JOINT,
+    JUMP,
+    LAST,
+    START,
+    TURN,
+)
 
 DENSITY_BINS, ORBIT_TERMS = 50, 20
+_DIRECTIONS = {1: "rising", -1: "falling", 0: "constant"}
+_JOINTS = {JUMP: "jump", TURN: "turning point", LAST: None}
 
 
 def point_report(
@@ -56,17 +71,20 @@ def point_report(
 
 def applicable_tests(family: Family) -> list[Test]:
     tests = map(make_test, TEST_NAMES)
-    return [test for test in tests if family.has_cut or not test._needs_lorenz]
+    return [test for test in tests if applies(test, family)]
 
 
 def _single_map(m: Map, proved: int | None) -> dict[str, Any]:
     """The parts that the map has. `notes` says why one is left out."""
-    ends = {"lower": m.lower, "upper": m.upper} | ({"cut": m.cut} if m.family.has_cut else {})
+    has_cut = m.family.has_cut or len(m.cuts) == 1
+    ends = {"lower": m.lower, "upper": m.upper} | ({"cut": m.cut} if has_cut else {})
     parts: dict[str, Any] = {name: _json_number(value) for name, value in ends.items()}
-    parts["notes"] = []
+    parts["domain_found"], parts["pieces"], parts["notes"] = m.family.finds_domain, _pieces(m), []
+    if m._found.flaw == TOO_MANY_PIECES:
+        parts["notes"].append(FLAWS[TOO_MANY_PIECES])
     try:
         parts["orbit"] = m.orbit(ORBIT_TERMS).tolist()
-        if m.family.has_cut and is_lorenz(m):
+        if is_lorenz(m):
             parts["kneading"] = dict(zip(("below", "above"), m.kneading(), strict=True))
             if is_cnv(m.family):
                 parts["firing"] = firing_report(m, proved)
@@ -79,6 +97,18 @@ def _single_map(m: Map, proved: int | None) -> dict[str, Any]:
     except InputError as error:
         parts["notes"].append(str(error))
     return parts
+
+
+def _pieces(m: Map) -> list[dict[str, Any]]:
+    return [
+        {
+            "interval": row[[START, END]].tolist(),
+            "values": row[[AT_START, AT_END]].tolist(),
+            "direction": _DIRECTIONS[row[DIRECTION]],
+            "ends_in": _JOINTS[row[JOINT]],
+        }
+        for row in m._found.pieces
+    ]
 
 
 def _json_number(value: float) -> float | str | None:

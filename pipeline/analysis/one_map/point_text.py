@@ -1,5 +1,6 @@
 """A point's report in words."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -27,8 +28,7 @@ def heading(report: Report) -> str:
 
 def rows(report: Report) -> Iterator[Row]:
     if report["admissible"]:
-        cut = f", cut at {_number(report['cut'])}" if "cut" in report else ""
-        yield "domain", _interval([report["lower"], report["upper"]]) + cut, ""
+        yield from _shape_rows(report)
     for name, test in report["tests"].items():
         results = {variable: report["results"][variable] for variable in test["variables"]}
         if report["admissible"] or set(results.values()) - {None, codes.NOT_ADMISSIBLE}:
@@ -37,6 +37,20 @@ def rows(report: Report) -> Iterator[Row]:
     if "firing" in report:
         yield from _firing_rows(report["firing"])
     yield from (("note", note, "") for note in report.get("notes", ()))
+
+
+def _shape_rows(report: Report) -> Iterator[Row]:
+    if report["domain_found"] and report["lower"] is None:
+        yield "domain", "none found", "give its two ends"
+        return
+    cut = f", cut at {_number(report['cut'])}" if "cut" in report else ""
+    found = "the absorbing interval" if report["domain_found"] else ""
+    yield "domain", _interval([report["lower"], report["upper"]]) + cut, found
+    if pieces := report["pieces"]:
+        each = (f"{piece['direction']} on {_interval(piece['interval'])}" for piece in pieces)
+        joints = Counter(piece["ends_in"] for piece in pieces[:-1])
+        between = " and ".join(f"{n} {joint}{'s' * (n > 1)}" for joint, n in joints.items())
+        yield "pieces", _listed(each), between
 
 
 def _finding(test: str, results: Mapping[str, Any]) -> str:

@@ -26,7 +26,8 @@ class Map(IteratedMap):
         """
         self._require(lorenz=True, purpose="kneading sequences")
         length = whole_number("length", length, 1, 10_000)
-        return kneading_sequences(self.family, self.parameters, length)
+        assert self._found.lorenz
+        return kneading_sequences(*self._found.lorenz, length)
 
     def density(self, bins: int = 1000) -> "xr.DataArray":
         """The invariant density's mean over each of `bins` equal bins, at their centres `x`."""

@@ -11,24 +11,23 @@ from pipeline.compiler.entry import run_kernel
 from pipeline.hints import Codes, Floats, MapTuple
 from pipeline.kernels.common.branches import admissible, left, map_at, right, slack, stays_inside
 from pipeline.maps.family import Family
+from pipeline.maps.flaws import (
+    COARSEST,
+    CUT_OUTSIDE,
+    DECREASES,
+    ESCAPES,
+    FIT,
+    FLAWS,
+    INADMISSIBLE,
+    NARROWEST,
+    NO_DOMAIN,
+    NOT_A_NUMBER,
+    NOT_ONTO,
+)
+
+__all__ = ["FIT", "FLAWS", "INADMISSIBLE", "flaws"]
 
 SAMPLES = 64
-# Kernels divide by the width of the domain, and must not overflow.
-NARROWEST = 1e-290
-# A domain narrower than this fraction of its ends holds too few doubles to stand for the reals.
-COARSEST = 1e-9
-
-# From the gravest to the mildest. Up to ESCAPES it is no self-map; past it, no Lorenz map.
-FIT, INADMISSIBLE, NO_DOMAIN, NOT_A_NUMBER, ESCAPES, CUT_OUTSIDE, DECREASES, NOT_ONTO = range(8)
-
-FLAWS = {
-    NO_DOMAIN: "its domain is empty, not finite, or too narrow for doubles",
-    NOT_A_NUMBER: "it gives NaN",
-    ESCAPES: "it leaves its domain",
-    CUT_OUTSIDE: "its cut is not inside its domain",
-    DECREASES: "a branch decreases",
-    NOT_ONTO: "it is not onto at the cut (left must reach the upper end, right start at the lower)",
-}
 
 
 def flaws(family: Family, points: Floats, lorenz: bool) -> Codes:

@@ -13,7 +13,7 @@ from pipeline.kernels.common.branches import map_at, stays_inside, unclamped_ste
 from pipeline.kernels.common.orbit import BROKEN_ORBIT, random_start, shake
 from pipeline.kernels.common.random import key_of
 from pipeline.kernels.lyapunov.slope import steepness
-from pipeline.kernels.record import NumericalTest, Variable, seed_setting, setting
+from pipeline.kernels.record import SELF_MAP, NumericalTest, Variable, seed_setting, setting
 from pipeline.maps.family import Family
 
 ORBITS = 16
@@ -36,7 +36,7 @@ class Lyapunov(NumericalTest):
 
     name = "lyapunov"
     _variables = (Variable("lyapunov", "Lyapunov exponent"),)
-    _needs_lorenz = False
+    _needs = SELF_MAP
     _revision = 2
 
     iterations: int = setting(1500, most=10**12)

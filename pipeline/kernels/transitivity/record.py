@@ -9,7 +9,7 @@ from pipeline.codes import NO, YES
 from pipeline.compiler.entry import run_kernel
 from pipeline.errors import InputError
 from pipeline.hints import Codes, Floats
-from pipeline.kernels.record import NumericalTest, Variable, seed_setting, setting
+from pipeline.kernels.record import SELF_MAP, NumericalTest, Variable, seed_setting, setting
 from pipeline.kernels.transitivity.lanes import AT_AN_END, lanes_kernel
 from pipeline.kernels.transitivity.one_by_one import one_by_one_kernel, trapping_kernel
 from pipeline.maps.family import Family, whole_map
@@ -22,7 +22,7 @@ class Transitivity(NumericalTest):
 
     name = "transitivity"
     _variables = (Variable("transitivity", "numerical transitivity", verdict=True),)
-    _needs_lorenz = False
+    _needs = SELF_MAP
 
     iterations: int = setting(50_000, most=10**12)
     trials: int = setting(5, most=10**6)

@@ -22,9 +22,7 @@ _MOST_TRIED_ALONE = 4
 # An end that creeps up to a fixed point is taken past it, by ever longer strides.
 _PLAIN_ROUNDS, _MAX_ROUNDS = 8, 48
 _MAX_GROWTH = 1e9
-# A turning point has one image, so its interval starts as a speck round that.
-_SPECK = 2.0**-40
-# One that is all but a point, as at a superstable fixed point, is widened to this share of its size.
+# An interval that is all but a point, as at a superstable one, gets this share of its size.
 _LEAST_WIDTH = 1e-6
 
 
@@ -34,7 +32,9 @@ def absorbing_intervals(family: Family, points: Floats, sampler: Sampler) -> Flo
     with np.errstate(all="ignore"):
         for owner, images in _images_of_joints(family, points, sampler):
             maps, first, counts = np.unique(owner, return_index=True, return_counts=True)
-            together = np.array([np.minimum.reduceat(images[0], first), np.maximum.reduceat(images[1], first)])
+            together = np.array(
+                [np.minimum.reduceat(images[0], first), np.maximum.reduceat(images[1], first)]
+            )
             ends[:, maps] = grown(family, points[maps], together, sampler)
             for k in range(_MOST_TRIED_ALONE):
                 again = np.isnan(ends[0, maps]) & (counts > max(k, 1))
@@ -72,11 +72,10 @@ def grown(family: Family, points: Floats, seeds: Floats, sampler: Sampler) -> Fl
     for turn in range(_MAX_ROUNDS):
         if not len(index):
             break
-        speck = np.where(lower == upper, _SPECK * size[index], 0.0)
-        table, too_many = pieces_on(family, points[index], lower - speck, upper + speck, sampler)
+        table, too_many = pieces_on(family, points[index], lower, upper, sampler)
         least, most = image_ends(table)
         below, above = np.maximum(lower - least, 0), np.maximum(most - upper, 0)
-        holds = np.maximum(below, above) <= grain_of(lower, upper) + speck
+        holds = np.maximum(below, above) <= grain_of(lower, upper)
         missing = np.where(holds, np.maximum(_LEAST_WIDTH * size[index] - (upper - lower), 0), 0)
         done = holds & (missing == 0)
         ends[:, index[done]] = lower[done], upper[done]

@@ -7,6 +7,7 @@ import numpy as np
 
 from pipeline.hints import Array, Floats
 from pipeline.maps.derivative import ZERO, derivative
+from pipeline.maps.derived import once_per_family
 from pipeline.maps.expression import (
     Call,
     Expr,
@@ -17,7 +18,7 @@ from pipeline.maps.expression import (
     is_truth,
     names,
 )
-from pipeline.maps.family import Family, once_per_family
+from pipeline.maps.family import Family
 from pipeline.maps.numeric import value_of
 from pipeline.maps.pieces.ranges import Range, range_of
 from pipeline.maps.pieces.switches import argument_of, switched

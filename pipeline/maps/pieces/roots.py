@@ -74,7 +74,9 @@ def _signed_cells(curve: Curve, segments: Segments) -> tuple[Array, ...]:
         least, most = cells.range(curve.slope)
         rises, falls = least >= 0, most <= 0
         is_open = ~(rises | falls)
-        found.append(tuple(a[~is_open] for a in (index, cells.start, cells.end, 1.0 * rises - falls)))
+        found.append(
+            tuple(a[~is_open] for a in (index, cells.start, cells.end, 1.0 * rises - falls))
+        )
         index, cells = index[is_open], cells[is_open]
         if curve.bend and len(index):
             # A monotone slope has at most one root, and its signs at the ends tell.

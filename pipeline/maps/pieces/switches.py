@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from pipeline.maps.derivative import ZERO, has_derivative
+from pipeline.maps.derived import once_per_family
 from pipeline.maps.expression import COMPARISONS, Call, Expr, Name, call, varies
-from pipeline.maps.family import Family, once_per_family, whole_map
+from pipeline.maps.family import Family, whole_map
 from pipeline.maps.rewriting import tidy
 
 JUMPS = ("floor", *COMPARISONS)
