@@ -49,7 +49,7 @@ def test_any_self_map_has_a_transitivity_verdict_but_no_leo():
         found = pipeline.evaluate(family, "transitivity", r=[3.2, 3.9, 4, 4.0002, 4.5])
     assert found.transitivity.values.tolist() == [0, 0, 1, 2, 2]
     with pytest.raises(pipeline.InputError, match="no cut"):
-        pipeline.evaluate(family, "leo", r=4)
+        pipeline.evaluate(pipeline.Family(map="r*x*(1 - x)"), "leo", r=4)
 
 
 def test_the_doubling_map_keeps_the_algorithms_answer():
