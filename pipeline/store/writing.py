@@ -115,9 +115,7 @@ def _not_a_store(folder: Folder) -> InputError:
             "It is left as it is. Give another path."
         )
     what = "Zarr 2 data" if folder.read(".zgroup") else "something"
-    return InputError(
-        f"{folder} holds {what} other than a store that a run wrote. Give another path."
-    )
+    return InputError(f"{folder} holds {what} other than a store. Give another path.")
 
 
 def _check_names(folder: Folder, names: Sequence[str]) -> None:
