@@ -46,6 +46,13 @@ class Algebra:
         self._quotient(expr)
         return self.numbers.value(expr)
 
+    def enclosed(self, name: str, held: Range) -> Expr:
+        """A new name for a number of which only a range is known."""
+        self.numbers.parameters[name] = held  # type: ignore[index]
+        made = Name(name)
+        self.known[id(made)] = made, self._unknown(f"name {name}")
+        return made
+
     def compare(self, first: Expr, second: Expr) -> int:
         """The sign of the first less the second, which both have values."""
         excess = self.value(difference := call("-", first, second))

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeVar
 
@@ -12,6 +13,7 @@ from pipeline.checker import arguments
 from pipeline.checker.algebra import Algebra
 from pipeline.checker.effort import Effort, TooLong
 from pipeline.checker.lorenz import LorenzMap
+from pipeline.checker.one_formula import two_branch_map
 from pipeline.checker.ranges import CertificateError, require
 from pipeline.checker.roots import Roots
 from pipeline.errors import InputError
@@ -43,8 +45,8 @@ def verify_certificate(document: Any, effort: float = 1) -> str:
     known = isinstance(document, dict) and document.get("format") in (FORMAT, EXACT_FORMAT)
     require(known, "this is not a 'lorenz-sweep certificate' document of format 1 or 2")
     is_exact = document["format"] == EXACT_FORMAT
-    optional = ["field"] if is_exact and "field" in document else []
-    _, record, parameters, claim, bits, argument, *field = _fields(
+    optional = [name for name in ("field", "beside_cut") if is_exact and name in document]
+    _, record, parameters, claim, bits, argument, *_ = _fields(
         document, "format", "family", "parameters", "claim", "bits", "argument", *optional
     )
     family = _family(record)
@@ -58,17 +60,26 @@ def verify_certificate(document: Any, effort: float = 1) -> str:
     check, readers = _ARGUMENTS[str(kind)]
     given = _fields(argument, "kind", *readers)[1:]
     data = [read(value) for read, value in zip(readers.values(), given, strict=True)]
-    roots, allowed = _roots(*field) if field else Roots(), Effort(effort)
+    roots = _roots(document["field"]) if "field" in optional else Roots()
+    allowed, built = Effort(effort), []
+
+    def lorenz_map(algebra: Algebra, quick: bool) -> LorenzMap:
+        if "beside_cut" in optional:
+            built.append(two_branch_map(family, _ends(document["beside_cut"]), algebra, quick))
+            return built[-1]
+        require(family.has_cut and not family.finds_domain, "the entry beside_cut is missing")
+        return LorenzMap(family, algebra, quick)
 
     def attempt(bits: int, quick: bool) -> arguments.Claim:
-        return check(LorenzMap(family, Algebra(formulas, roots, bits, allowed), quick), *data)
+        return check(lorenz_map(Algebra(formulas, roots, bits, allowed), quick), *data)
 
     proved = _with_rising_precision(attempt, MARGIN * bits)
     require(proved == claimed, f"the claim is false: the map is {_WORDS[proved]}")
     where = "".join(f" {name}={_shown(value)}" for name, value in values.items())
+    domain = f" on {_interval(built[-1])}" if family.finds_domain else ""
     in_lens = kind in ("farey", "stage") and proved != arguments.LEO
     lens = " (lens {}/{})".format(*data) if in_lens else ""
-    return f"{_title(family)}{' at' * bool(where)}{where} is {_WORDS[proved]}{lens}"
+    return f"{_title(family)}{' at' * bool(where)}{where} is {_WORDS[proved]}{domain}{lens}"
 
 
 def _with_rising_precision(attempt: Callable[[int, bool], Result], most: int) -> Result:
@@ -120,7 +131,10 @@ def _fields(table: Any, *names: str) -> list[Any]:
 
 
 def _family(record: Any) -> Family:
-    _fields(record, "name", "definitions", "left", "right", "cut", "domain", "conditions")
+    given = record if isinstance(record, dict) else {}
+    parts = ["map"] if "map" in given else ["left", "right", "cut"]
+    parts += ["variable"] * ("variable" in given)
+    _fields(record, "name", "definitions", *parts, "domain", "conditions")
     conditions = record["conditions"]
     require(isinstance(conditions, dict), "the conditions must be a table")
     try:
@@ -137,10 +151,18 @@ def _title(family: Family) -> str:
         if any(family.fingerprint == family_named(name, by).fingerprint for by in ((), ["alpha"])):
             return name
     record = family.record
-    parts = {key: record[key] for key in ("left", "right", "cut")}
-    parts |= dict(zip(("lower", "upper"), record["domain"], strict=True))
+    keys = ("map", "left", "right", "cut", "variable")
+    parts = {key: record[key] for key in keys if key in record}
+    if not family.finds_domain:
+        parts |= dict(zip(("lower", "upper"), record["domain"], strict=True))
     pairs = [*parts.items(), *record["definitions"].items()]
     return f"the map ({'; '.join(' '.join(f'{key} = {text}'.split()) for key, text in pairs)})"
+
+
+def _interval(m: LorenzMap) -> str:
+    """The domain between the two images of the cut, rounded for reading."""
+    lower, upper = (Decimal(end.lo.numerator) / end.lo.denominator for end in (m.lower, m.upper))
+    return f"[{lower:.7g}, {upper:.7g})"
 
 
 def _is_double(value: Any) -> bool:

@@ -1,7 +1,7 @@
 """One map, which is an admissible, expanding Lorenz map if it can be constructed."""
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache
@@ -28,7 +28,13 @@ CONVERSION = 25
 class LorenzMap:
     """A `quick` map rounds every image. Otherwise short fractions stay exact, at more cost."""
 
-    def __init__(self, family: Family, algebra: Algebra, quick: bool) -> None:
+    def __init__(
+        self,
+        family: Family,
+        algebra: Algebra,
+        quick: bool,
+        at_cut: Callable[[Expr], Expr] | None = None,
+    ) -> None:
         self.family, self.algebra, self.quick = family, algebra, quick
         self.branches = family.left, family.right
         self.ends = family.lower, family.cut, family.upper
@@ -59,7 +65,8 @@ class LorenzMap:
                 )
             self._require_expanding(side)
         for branch, end in (family.left, family.upper), (family.right, family.lower):
-            require(algebra.equal(at(branch, family.cut), end), "the map is not onto at the cut")
+            reached = at_cut(branch) if at_cut else at(branch, family.cut)
+            require(algebra.equal(reached, end), "the map is not onto at the cut")
         first, last = at(family.left, family.lower), at(family.right, family.upper)
         for small, large in (family.lower, first), (last, family.upper):
             inside = algebra.holds(call("<=", small, large)) or algebra.equal(small, large)

@@ -32,7 +32,7 @@ def once_per_family(function: Remembered) -> Remembered:
 def derived(kind: type[Kind], family: Family, hidden: Sequence[str], **parts: Any) -> Kind:
     """`family` with other trees, and `hidden` parameters after its own. No store records it."""
     made = object.__new__(kind)
-    vars(made).update(vars(family), **parts, finds_domain=False)
+    vars(made).update(vars(family) | {"finds_domain": False} | parts)
     made.parameters = (*family.parameters, *hidden)
     made.fingerprint = digest(repr((family.fingerprint, made.parameters, parts)))
     return made

@@ -17,6 +17,7 @@ from pipeline.kernels.proof.growth import gap_beside
 from pipeline.kernels.proof.hypotheses import has_constant_slopes, obstacle
 from pipeline.kernels.proof.outcomes import LEO, TIP, TRAPPED, VERDICTS, Finding
 from pipeline.kernels.proof.record import Proof
+from pipeline.kernels.proof.typed_maps import form_at, is_own_form
 from pipeline.kernels.record import check_applies, explain
 from pipeline.maps.family import Family
 from pipeline.maps.typed import Typed
@@ -28,6 +29,22 @@ FORMAT, EXACT_FORMAT = "lorenz-sweep certificate 1", "lorenz-sweep certificate 2
 def certificate_for(family: Family, values: Mapping[str, float], test: Proof) -> dict[str, Any]:
     """A JSON-ready proof of the three verdicts for the map with these parameters."""
     check_applies(test, family)
+    if is_own_form(family):
+        document = _of_two_branches(family, values, test)
+    elif isinstance(found := form_at(family, values), str):
+        document = None
+    elif document := _of_two_branches(found.form, found.values, test):
+        # The checker finds the branches for itself, from the map as it was typed.
+        document["parameters"] = {name: document["parameters"][name] for name in family.parameters}
+        document |= {"format": EXACT_FORMAT, "beside_cut": list(map(str, found.beside_cut))}
+    if document is None:
+        raise InputError(f"there is no proof to certify; {explain(test, family, values)}.")
+    return document
+
+
+def _of_two_branches(
+    family: Family, values: Mapping[str, float], test: Proof
+) -> dict[str, Any] | None:
     point = point_of(family, values)
     exact = ExactMap(family, point, test.precision)
     attempt = (family, point, test.steps, test.precision, exact)
@@ -47,7 +64,7 @@ def certificate_for(family: Family, values: Mapping[str, float], test: Proof) ->
                 "argument": _argument(m, finding),
                 **({"field": _field(exact.field, test.precision)} if exact.field.roots else {}),
             }
-    raise InputError(f"there is no proof to certify; {explain(test, family, values)}.")
+    return None
 
 
 def _field(field: Field, bits: int) -> dict[str, Any]:

@@ -20,6 +20,7 @@ from pipeline.arithmetic.native import twins
 from pipeline.arithmetic.rational import bounds
 from pipeline.compiler.codegen import Code, fields
 from pipeline.kernels.proof.corners import guarded_slope, guarded_value
+from pipeline.kernels.proof.cuts import enclosed_root
 from pipeline.kernels.proof.hypotheses import hypotheses, is_affine
 from pipeline.kernels.proof.revisions import is_first_revision
 from pipeline.maps.derivative import ONE, ZERO, derivative
@@ -30,6 +31,7 @@ from pipeline.maps.expression import (
     Number,
     X,
     call,
+    children,
     is_larger,
     nodes,
     varies,
@@ -38,6 +40,7 @@ from pipeline.maps.expression import (
 from pipeline.maps.family import Family
 from pipeline.maps.formula import parse
 from pipeline.maps.numeric import as_product
+from pipeline.maps.pieces.forms import UNKNOWN
 
 # Beyond this size a higher derivative costs more to compile than it saves.
 MAX_BEND_NODES = 400
@@ -106,6 +109,9 @@ class IntervalCode(Code):
                 return forms.get(self.arithmetic, "exactly({0})").format(given)
             case Number(value):
                 return self._constant(value, value)
+            case Call("root", (_, guess)):
+                self.scope |= {"enclosed_root": enclosed_root, "cut_gap": cut_gap}
+                return f"enclosed_root(cut_gap, family, point, {self.value(guess)})"
             case Call("pi"):
                 ends = bounds(lambda _: arb.pi(), fmpq(0), max(self.arithmetic, 128))
                 return self._constant(*(Fraction(int(end.p), int(end.q)) for end in ends))
@@ -191,6 +197,12 @@ def _map(code: IntervalCode) -> Any:
     return code.returning(f"Map({', '.join(map(code.value, held.values()))})")
 
 
+def _gap(code: IntervalCode) -> Any:
+    """For a cut that is a root: the function whose zero it is, at `point, x = both`."""
+    code.lines, code.known = ["def generated(family, both):", "    point, x = both"], {UNKNOWN: "x"}
+    return code.returning(code.value(children(code.family.cut)[0]))
+
+
 def _value(code: IntervalCode, side: str) -> Any:
     plain = is_first_revision(code.family)
     branch = getattr(code.family, side) if plain else guarded_value(code.family, side)
@@ -244,6 +256,7 @@ condition_truths = _generated(_conditions, on_map=False)
 hypothesis_truths = _generated(_hypotheses, on_map=False)
 enclosed_map = _generated(_map, on_map=False)
 map_of_balls = _generated(_map, on_map=False, default=BALLS)
+cut_gap = _generated(_gap, on_map=False)
 
 
 # Each takes (m, x), where x is an interval.

@@ -6,13 +6,13 @@ The slope bound of a curved branch is no such condition; `slopes.py` proves it.
 from collections.abc import Iterator
 
 from pipeline.kernels.proof.identities import ALWAYS, NEVER, when_equal
+from pipeline.kernels.proof.stays import either, stay_hypotheses
 from pipeline.maps.derivative import ZERO, derivative
 from pipeline.maps.expression import (
     COMPARISONS,
     CONNECTIVES,
     Call,
     Expr,
-    X,
     call,
     children,
     is_larger,
@@ -21,6 +21,8 @@ from pipeline.maps.expression import (
     varies,
 )
 from pipeline.maps.family import Family
+from pipeline.maps.pieces.forms import Form
+from pipeline.maps.rewriting import at, is_affine
 
 MAX_NODES = 20_000
 EXPANDING = "each branch is defined up to its ends, with a slope above 1"
@@ -39,41 +41,17 @@ def obstacle(family: Family) -> str | None:
     return None
 
 
-def is_affine(expr: Expr) -> bool:
-    """Whether the form of `expr` shows that its slope does not depend on x."""
-    match expr:
-        case _ if expr == X or not varies(expr):
-            return True
-        case Call("+" | "-" | "neg", args):
-            return all(map(is_affine, args))
-        case Call("*", (u, v)):
-            return is_affine(u) and is_affine(v) and not (varies(u) and varies(v))
-        case Call("/", (u, v)):
-            return is_affine(u) and not varies(v)
-        case Call("where", (condition, u, v)):
-            return is_affine(u) and is_affine(v) and not varies(condition)
-    return False
-
-
 def has_constant_slopes(family: Family) -> bool:
     return is_affine(family.left) and is_affine(family.right)
 
 
-def at(expr: Expr, place: Expr) -> Expr:
-    """`expr` with `place` for x."""
-    if isinstance(expr, Call):
-        return Call(expr.op, tuple(at(argument, place) for argument in expr.args))
-    return place if expr == X else expr
-
-
 def end_values(family: Family) -> tuple[Expr, Expr, Expr, Expr]:
     """The left branch at its two ends, then the right one."""
-    return (
-        at(family.left, family.lower),
-        at(family.left, family.cut),
-        at(family.right, family.cut),
-        at(family.right, family.upper),
+    top, bottom = (
+        family.value_at_cut(branch) if isinstance(family, Form) else at(branch, family.cut)
+        for branch in (family.left, family.right)
     )
+    return at(family.left, family.lower), top, bottom, at(family.right, family.upper)
 
 
 def hypotheses(family: Family) -> list[tuple[str, Expr]]:
@@ -84,10 +62,11 @@ def hypotheses(family: Family) -> list[tuple[str, Expr]]:
         ("lower < cut < upper", call("and", call("<", lower, cut), call("<", cut, upper))),
         ("left(cut) = upper, exactly", _equal(top, upper)),
         ("right(cut) = lower, exactly", _equal(bottom, lower)),
-        ("left(lower) >= lower", _or(when_equal(first, lower), call("<=", lower, first))),
-        ("right(upper) <= upper", _or(when_equal(last, upper), call("<=", last, upper))),
+        ("left(lower) >= lower", either(when_equal(first, lower), call("<=", lower, first))),
+        ("right(upper) <= upper", either(when_equal(last, upper), call("<=", last, upper))),
         *_joints(family.left, lower, cut),
         *_joints(family.right, cut, upper),
+        *(stay_hypotheses(family) if isinstance(family, Form) else ()),
     ]
     if compared := _compared(family.left, family.right, lower, cut, upper):
         found.append(("each comparison has a value", call("defined", _total(compared))))
@@ -98,13 +77,9 @@ def hypotheses(family: Family) -> list[tuple[str, Expr]]:
     return [(words, condition) for words, condition in found if condition != ALWAYS]
 
 
-def _or(first: Expr, second: Expr) -> Expr:
-    return first if first == ALWAYS else second if first == NEVER else call("or", first, second)
-
-
 def _equal(u: Expr, v: Expr) -> Expr:
     """By an identity, or else at the one point: both inequalities hold only in exact arithmetic."""
-    return _or(when_equal(u, v), call("and", call("<=", u, v), call("<=", v, u)))
+    return either(when_equal(u, v), call("and", call("<=", u, v), call("<=", v, u)))
 
 
 def _joints(branch: Expr, start: Expr, stop: Expr) -> Iterator[tuple[str, Expr]]:
@@ -123,7 +98,7 @@ def _joints(branch: Expr, start: Expr, stop: Expr) -> Iterator[tuple[str, Expr]]
                     sides = at(u, joint), at(v, joint)
                     too_large = any(is_larger(side, MAX_NODES) for side in sides)
                     meet = NEVER if too_large else _equal(*sides)
-                    yield "the pieces of a branch meet, exactly", _or(meet, outside)
+                    yield "the pieces of a branch meet, exactly", either(meet, outside)
 
 
 def _compared(*exprs: Expr) -> list[Expr]:

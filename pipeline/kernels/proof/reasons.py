@@ -4,8 +4,9 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from pipeline.arithmetic.interval import FALSE
 from pipeline.hints import MapTuple
-from pipeline.kernels.proof.decide import find_flaw, follow_route
+from pipeline.kernels.proof.decide import exact_conditions, find_flaw, follow_route
 from pipeline.kernels.proof.enclosures import left_slope, right_slope
 from pipeline.kernels.proof.exact import ExactMap, point_of
 from pipeline.kernels.proof.growth import gap_beside
@@ -53,6 +54,19 @@ def finding_with_reason(
     else:
         reason = (_on_farey_route if has_constant_slopes(family) else _on_growth)(m, finding)
     return finding[0], finding[1:3], reason
+
+
+def without_form(
+    family: Family, values: Mapping[str, float], flaw: str, precision: int
+) -> tuple[int, tuple[int, int], str]:
+    """The same for a map that has no two branches to prove anything of."""
+    point = point_of(family, values)
+    if not all(map(math.isfinite, point)):
+        return INADMISSIBLE, (0, 0), f"not admissible: {failed_condition(family, values)} fails"
+    if FALSE in (truths := exact_conditions(family, point, precision)):
+        condition = [*family.conditions][truths.index(FALSE)]
+        return INADMISSIBLE, (0, 0), f"not admissible: {condition} fails"
+    return BROKEN, (0, 0), f"undecided: the proofs need a Lorenz map, and {flaw}"
 
 
 def _on_farey_route(m: MapTuple, finding: Finding) -> str:

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.hints import Array, Floats
-from pipeline.kernels.common import screen
 from pipeline.kernels.proof.decide import FIRST_BITS, decide
 from pipeline.kernels.proof.hypotheses import has_constant_slopes, obstacle
 from pipeline.kernels.proof.outcomes import BROKEN, INADMISSIBLE, TIP, TRAPPED, VERDICTS
-from pipeline.kernels.proof.reasons import finding_with_reason
+from pipeline.kernels.proof.reasons import finding_with_reason, without_form
 from pipeline.kernels.proof.revisions import at_first_revision
-from pipeline.kernels.record import Examined, Test, Variable, setting
+from pipeline.kernels.proof.typed_maps import OneForm, decide_by_forms, form_at, is_own_form
+from pipeline.kernels.record import Examined, Test, Variable, setting, wide_domain_hint
+from pipeline.maps.admissibility import are_admissible
 from pipeline.maps.family import Family
 
 
@@ -39,24 +40,41 @@ class Proof(Test):
     precision: int = setting(2048, least=FIRST_BITS, most=2**16)
 
     def _run(self, family: Family, points: Floats) -> tuple[Array, ...]:
+        if is_own_form(family):
+            return _results(*self._decide(family, points))
+        return _results(*decide_by_forms(family, points, self.precision, self._decide))
+
+    def _decide(self, family: Family, points: Floats) -> tuple[Array, Floats]:
+        """The outcomes for a two-branch family, and as two rows the lenses, or NaN."""
         if obstacle(family):
-            outside = screen.flaws(family, points, lorenz=True) == screen.INADMISSIBLE
-            outcomes, lenses = np.where(outside, INADMISSIBLE, BROKEN), np.empty((2, len(points)))
-        else:
-            outcomes, lenses = decide(self._marked(family), points, self.steps, self.precision)
-        return _results(family, outcomes, lenses)
+            outcomes = np.where(are_admissible(family, points), BROKEN, INADMISSIBLE)
+            return outcomes, np.full((2, len(points)), np.nan)
+        outcomes, lenses = decide(self._marked(family), points, self.steps, self.precision)
+        return outcomes, _lenses(family, outcomes, lenses)
 
     def _examine(self, family: Family, values: Mapping[str, float]) -> Examined:
-        marked = self._marked(family)
-        outcome, lens, reason = finding_with_reason(marked, values, self.steps, self.precision)
-        results = _results(family, np.array([outcome]), np.array(lens, float)[:, None])
+        attempt = (self.steps, self.precision)
+        found = None if is_own_form(family) else form_at(family, values)
+        form, own = (found.form, found.values) if isinstance(found, OneForm) else (family, values)
+        if isinstance(found, str):
+            outcome, lens, reason = without_form(family, values, found, self.precision)
+        else:
+            outcome, lens, reason = finding_with_reason(self._marked(form), own, *attempt)
+        if outcome == BROKEN and not family.has_python:
+            reason += wide_domain_hint(family, values)
+        outcomes = np.array([outcome])
+        results = _results(outcomes, _lenses(form, outcomes, np.array(lens, float)[:, None]))
         return [result.item() for result in results], reason
 
     def _marked(self, family: Family) -> Family:
         return at_first_revision(family) if self._revision == 1 else family
 
 
-def _results(family: Family, outcomes: Array, lenses: Floats) -> tuple[Array, ...]:
+def _lenses(family: Family, outcomes: Array, findings: Floats) -> Floats:
     in_lens = ((outcomes == TRAPPED) | (outcomes == TIP)) & has_constant_slopes(family)
+    return np.where(in_lens, findings, np.nan)
+
+
+def _results(outcomes: Array, lenses: Floats) -> tuple[Array, ...]:
     verdicts = [column.take(outcomes) for column in np.array(VERDICTS, np.int8).T]
-    return (*verdicts, *np.where(in_lens, lenses, np.nan))
+    return (*verdicts, *lenses)
