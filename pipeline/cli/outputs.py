@@ -10,7 +10,8 @@ from pipeline.kernels.record import Test
 from pipeline.plots.figure import Figure
 from pipeline.plots.formats import Paper
 from pipeline.store.folders import LocalFolder, folder_at
-from pipeline.store.manifest import Manifest, differences
+from pipeline.store.manifest import Manifest
+from pipeline.store.mismatch import differences
 from pipeline.store.opening import open_results
 from pipeline.store.tiles import tiling_for
 from pipeline.studies.plane import Plane

@@ -67,7 +67,7 @@ def digests():
 
 
 def test_every_route_and_cpu_gives_the_same_bits(tmp_path):
-    """The other process has no AVX and no fused multiply-add, in kernels, NumPy or the C library."""
+    """The other process has no AVX or fused multiply-add, in kernels, NumPy or the C library."""
     with kernels_in("compiled"):
         here = digests()
         plain_cpu = os.environ | {

@@ -10,7 +10,7 @@ from pipeline.compiler.entry import run_kernel
 from pipeline.hints import Array, Floats
 from pipeline.kernels.common.orbit import BROKEN_ORBIT
 from pipeline.kernels.lyapunov.sums import ORBITS, lyapunov_kernel
-from pipeline.kernels.record import NumericalTest, Variable, seed_setting, setting
+from pipeline.kernels.record import SELF_MAP, NumericalTest, Variable, seed_setting, setting
 from pipeline.maps.family import Family
 
 UNSETTLED = "the average has not settled"
@@ -27,7 +27,7 @@ class Lyapunov(NumericalTest):
 
     name = "lyapunov"
     _variables = (Variable("lyapunov", "Lyapunov exponent"),)
-    _needs_lorenz = False
+    _needs = SELF_MAP
     _revision = 2
 
     iterations: int = setting(1500, most=10**12)
