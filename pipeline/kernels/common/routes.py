@@ -67,7 +67,9 @@ def routes(family: Family, points: Floats, demand: Demand, found: Codes) -> Iter
     """Each point is in one route, or else gets its flaw in `found` by the time that they end."""
     wants_lorenz = demand.tuned or demand.needs == LORENZ
     rest = np.arange(len(points))
-    if demand.needs == SELF_MAP and (is_two_branch(family) or not wants_lorenz):
+    has_forms = not (is_two_branch(family) or family.has_python)
+    has_forms &= family.has_cut or may_jump(family.left)
+    if demand.needs == SELF_MAP and not (wants_lorenz and has_forms):
         yield self_maps(family, points, found)
         return
     # The screen's samples would take a jump within a branch for a steep rise.

@@ -31,6 +31,11 @@ class Transitivity(NumericalTest):
     bins: int = setting(1000, most=10**6)
     seed: int = seed_setting()
 
+    @property
+    def _tuned(self) -> bool:  # type: ignore[override]
+        """Traps need the two branches of a Lorenz map."""
+        return self._revision > 1
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.iterations - self.transient + 1 < self.bins:
