@@ -67,7 +67,9 @@ def routes(family: Family, points: Floats, demand: Demand, found: Codes) -> Iter
     """Each point is in one route, or else gets its flaw in `found` by the time that they end."""
     wants_lorenz = demand.tuned or demand.needs == LORENZ
     rest = np.arange(len(points))
-    if demand.needs == SELF_MAP and (is_two_branch(family) or not wants_lorenz):
+    # For orbits, only the branches of a formula are any quicker than the map as it is typed.
+    may_gain = wants_lorenz and not family.has_python and may_jump(switched(family).typed)
+    if demand.needs == SELF_MAP and (is_two_branch(family) or not may_gain):
         yield self_maps(family, points, found)
         return
     # The screen's samples would take a jump within a branch for a steep rise.

@@ -16,8 +16,8 @@ from pipeline.maps.pieces.finding import pieces_on
 from pipeline.maps.pieces.switches import may_jump, switched
 from pipeline.maps.pieces.table import AT_END, AT_START, JOINT, JUMP, TURN, Table
 
-# Joints are looked for within each of these distances of 0, until there are some.
-REACHES = (1.5, 24.0, 384.0, 6144.0, 1e5)
+# Joints are looked for in each of these, until there are some. A map may have no values below 0.
+_WINDOWS = [(start, end) for end in (1.5, 24.0, 384.0, 6144.0, 1e5) for start in (-end, 0.0)]
 _MOST_TRIED_ALONE = 4
 # An end that creeps up to a fixed point is taken past it, by ever longer strides.
 _PLAIN_ROUNDS, _MAX_ROUNDS = 8, 48
@@ -50,11 +50,11 @@ def _images_of_joints(
     formula = switched(family)
     waiting = np.arange(len(points))
     for kind in (JUMP, TURN) if may_jump(formula.typed) or not formula.is_formula else (TURN,):
-        for reach in REACHES:
+        for window in _WINDOWS:
             if not len(waiting):
                 return
-            edge = np.full(len(waiting), reach)
-            table, _ = pieces_on(family, points[waiting], -edge, edge, sampler, kind == TURN)
+            start, end = (np.full(len(waiting), edge) for edge in window)
+            table, _ = pieces_on(family, points[waiting], start, end, sampler, kind == TURN)
             rows = np.flatnonzero(table.rows[:, JOINT] == kind)
             images = np.sort([table.rows[rows, AT_END], table.rows[rows + 1, AT_START]], axis=0)
             usable = np.isfinite(images).all(axis=0)
