@@ -38,18 +38,20 @@ def atlas_kernel(
         slots[axes[slot]] = slot
     box = np.empty(len(slots)), np.empty(len(slots)), slots
     waiting = np.zeros((1 + depth * 2**SLOTS, STATE + 3), np.int64)
+    # Parts wait depth first, so each level has one parent at a time.
+    cores = np.zeros((depth + 2, 2))
     for i in range(len(lows)):
         cell = lows[i], highs[i], axes
         for column in range(len(slots)):
             box[0][column], box[1][column] = lows[i, column], highs[i, column]
         verdicts[i], shares[0, i], shares[1, i], shares[2, i] = _survey(
-            family, cell, box, waiting, depth, steps
+            family, cell, box, waiting, cores, depth, steps
         )
 
 
 @jit
 def _survey(
-    family: MapTuple, cell: Box, box: Box, waiting: Array, depth: int, steps: int
+    family: MapTuple, cell: Box, box: Box, waiting: Array, cores: Floats, depth: int, steps: int
 ) -> tuple[int, float, float, float]:
     count = len(cell[2])
     yes = no = outside = 0.0
@@ -62,7 +64,8 @@ def _survey(
         places = waiting[size, PLACE], waiting[size, PLACE + 1], waiting[size, PLACE + 2]
         known = waiting[size, STATE], waiting[size, STATE + 1], waiting[size, STATE + 2]
         _select(cell, level, places, box)
-        state, _, _ = examine_part(family, box, known, steps)
+        state, core, _ = examine_part(family, box, known, (cores[level, 0], cores[level, 1]), steps)
+        cores[level + 1, 0], cores[level + 1, 1] = core
         admissible, applies, outcome = state
         is_settled = admissible != UNSURE and is_final(outcome)
         if not (is_settled or level == depth or count == 0):

@@ -6,7 +6,7 @@ that depends on the parameters, and that is in the branch's domain wherever they
 
 import math
 
-from pipeline.arithmetic.forms import Form, as_double, as_end
+from pipeline.arithmetic.forms import Form, as_double, as_end, exactly
 from pipeline.arithmetic.interval import TRUE
 from pipeline.arithmetic.native import twofold
 from pipeline.hints import MapTuple
@@ -15,6 +15,7 @@ from pipeline.kernels.proof import slopes
 
 # Outweighs the rounding of a product of slopes.
 DEFLATE = 1 - 2.0**-48
+BLURRED = 0.25
 
 
 @twofold
@@ -87,24 +88,41 @@ def stretch(
 
 @twofold
 def sure_return(
-    m: MapTuple, hull: MapTuple, from_left: bool, end: Form, steps: int
-) -> tuple[int, Form, Form]:
+    m: MapTuple, hull: MapTuple, from_left: bool, end: Form, period: int, steps: int
+) -> tuple[int, Form, Form, bool]:
     """When an image of a half surely holds the cut, and an interval within that image.
 
-    If there is none, the time is minus the steps taken.
+    If there is none, the time is minus the steps taken. The flag says that the half returns before
+    the time `period`, or reaches past its own end then.
     """
     lo, hi = image_of_half(m, hull, from_left, end)
+    overshoots = False
     for time in range(1, steps + 1):
+        if time == period:
+            overshoots = ((end - lo) if from_left else (hi - end)).lo > 0
         below, above = lo - m.cut, hi - m.cut
-        on_left = below.hi < 0
-        if on_left and above.lo > 0:
-            return time, lo, hi
-        if not (on_left or above.lo > 0):
-            return -time, lo, hi
+        on_left, on_right = below.hi < 0, above.lo > 0
+        if on_left and on_right:
+            return (
+                time,
+                _sharpened(m, lo, below),
+                _sharpened(m, hi, above),
+                overshoots or time < period,
+            )
+        if not (on_left or on_right):
+            return -time, lo, hi, overshoots
         # For some maps of the box it may be cut already. Keep the side that all of them have.
         if on_left and not above.hi < 0:
             hi = hi.min(m.cut)
-        if not (on_left or below.lo > 0):
+        if on_right and not below.lo > 0:
             lo = lo.max(m.cut)
         lo, hi = image(m, hull, on_left, lo), image(m, hull, on_left, hi)
-    return -max(steps, 0), lo, hi
+    return -max(steps, 0), lo, hi, overshoots
+
+
+@twofold
+def _sharpened(m: MapTuple, end: Form, offset: Form) -> Form:
+    """An end that varies widely over the box gives way to the least distance from the cut."""
+    if offset.reach < BLURRED * abs(offset.centre):
+        return end
+    return m.cut + exactly(offset.lo if offset.centre > 0 else offset.hi)

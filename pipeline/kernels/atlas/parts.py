@@ -13,7 +13,7 @@ from pipeline.kernels.atlas.generated import (
     hull_hypotheses,
     hull_map,
 )
-from pipeline.kernels.atlas.routes import farey_route, growth_route
+from pipeline.kernels.atlas.routes import Core, farey_route, growth_route
 from pipeline.kernels.proof.hypotheses import has_constant_slopes
 from pipeline.kernels.proof.outcomes import BROKEN, INADMISSIBLE, LEO, ROUNDING, TRAPPED
 from pipeline.kernels.proof.slopes import expands, slope
@@ -78,22 +78,24 @@ def applicability(family: MapTuple, box: Box, hull: MapTuple) -> int:
 
 
 @twofold
-def examine_part(family: MapTuple, box: Box, known: State, steps: int) -> tuple[State, int, int]:
-    """The state of a part, given that of a box around it, and the two numbers of its finding."""
+def examine_part(
+    family: MapTuple, box: Box, known: State, core: Core, steps: int
+) -> tuple[State, Core, tuple[int, int]]:
+    """What is known of a part, given what is known of a box round it, and the route's numbers."""
     admissible, applies, outcome = known
     if admissible == UNSURE:
         admissible = admissibility(family, box)
     if admissible == FALSE:
-        return (admissible, applies, INADMISSIBLE), 0, 0
+        outcome = INADMISSIBLE
     if is_final(outcome):
-        return (admissible, applies, outcome), 0, 0
+        return (admissible, applies, outcome), core, (0, 0)
     hull = hull_map(family, box)
     if applies == UNSURE:
         applies = applicability(family, box, hull)
     if applies != TRUE:
-        return (admissible, applies, BROKEN if applies == FALSE else ROUNDING), 0, 0
-    outcome, first, second = route(form_map(family, box), hull, steps)
-    return (admissible, applies, outcome), first, second
+        return (admissible, applies, BROKEN if applies == FALSE else ROUNDING), core, (0, 0)
+    (outcome, first, second), core = route(form_map(family, box), hull, core, steps)
+    return (admissible, applies, outcome), core, (first, second)
 
 
 @twofold

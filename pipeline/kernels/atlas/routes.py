@@ -5,7 +5,7 @@ not. A route that needed them fixed would leave every box on such a curve open.
 """
 
 from pipeline.arithmetic.forms import Form, exactly
-from pipeline.arithmetic.interval import FALSE, TRUE
+from pipeline.arithmetic.interval import FALSE, TRUE, UNSURE
 from pipeline.arithmetic.native import twofold
 from pipeline.hints import MapTuple
 from pipeline.kernels.atlas.generated import left_slope, right_slope
@@ -22,14 +22,22 @@ from pipeline.kernels.proof.outcomes import EXHAUSTED, LEO, ROUNDING, TRAPPED
 
 # The outcome and two whole numbers. ROUNDING says that a smaller box may do better.
 BoxFinding = tuple[int, int, int]
+# Every core of every map in the box reaches at least this far below and above the cut.
+Core = tuple[float, float]
+NO_CORE = 0.0, 0.0
 
 # Each half of the seed is 2^-n of its side of the domain, for one of these n.
-FIRST_SEED, LAST_SEED, SHRINK = 4, 30, 2
-MARGIN = 1.001
+FIRST_SEED, LAST_SEED = 3, 40
+MARGIN, SHARP = 1.001, 8
 
 
 @twofold
-def farey_route(m: MapTuple, hull: MapTuple, steps: int) -> BoxFinding:
+def farey_route(m: MapTuple, hull: MapTuple, core: Core, steps: int) -> tuple[BoxFinding, Core]:
+    return _walk(m, steps), core
+
+
+@twofold
+def _walk(m: MapTuple, steps: int) -> BoxFinding:
     """For constant slopes (Lemma B2). With TRAPPED come the k and n of the lens."""
     u, v = m.cut - m.lower, m.upper - m.cut
     s, t = left_slope(m, m.cut), right_slope(m, m.cut)
@@ -63,26 +71,39 @@ def farey_route(m: MapTuple, hull: MapTuple, steps: int) -> BoxFinding:
 
 
 @twofold
-def growth_route(m: MapTuple, hull: MapTuple, steps: int) -> BoxFinding:
+def growth_route(m: MapTuple, hull: MapTuple, core: Core, steps: int) -> tuple[BoxFinding, Core]:
     """LEO with the n of the seed, or TRAPPED with the times at which the two halves return."""
     period, lo, hi = overlap_at_cut(m, hull, steps)
     if period >= steps:
-        return EXHAUSTED, 0, 0
+        return (EXHAUSTED, 0, 0), core
+    # The images of an interval much shorter than this are no sharper than those of the cut itself.
+    blur = max((lo - m.cut).reach, (hi - m.cut).reach)
+    has_core = min(core) > 0 and max(core) > SHARP * blur
     if lo.below(m.cut) == TRUE and m.cut.below(hi) == TRUE:
         closes = _closes(m, hull, period, period)
-        if closes != FALSE:
-            return TRAPPED if closes == TRUE else ROUNDING, period, period
-    blur = max((lo - m.cut).reach, (hi - m.cut).reach)
-    for seed in range(FIRST_SEED, LAST_SEED + 1, SHRINK):
+        # On the edge of a lens, growth is worth its cost once, for the sake of the smaller parts.
+        if closes == TRUE or (closes == UNSURE and has_core):
+            return (TRAPPED if closes == TRUE else ROUNDING, period, period), core
+    seed, start, stop = 0, m.cut - exactly(core[0]), m.cut + exactly(core[1])
+    if not has_core:
+        seed, start, stop = _seed(m, hull, blur, steps)
+        if not seed:
+            return (ROUNDING, 0, 0), core
+    finding, core = _grow(m, hull, start, stop, seed > 0, core, period, steps)
+    return ((LEO, seed, 0) if finding[0] == LEO else finding), core
+
+
+@twofold
+def _seed(m: MapTuple, hull: MapTuple, blur: float, steps: int) -> tuple[int, Form, Form]:
+    """The n of the largest seed, or 0 if there is none, and its ends."""
+    for seed in range(FIRST_SEED, LAST_SEED + 1):
         share = exactly(1 / (1 << seed))
         start, stop = m.cut + share * (m.lower - m.cut), m.cut + share * (m.upper - m.cut)
         if _is_seed(m, hull, start, stop, steps):
-            outcome, left_time, right_time = _grow(m, hull, start, stop, period, steps)
-            return (LEO, seed, 0) if outcome == LEO else (outcome, left_time, right_time)
-        # The images of a smaller seed would be no sharper than those of the cut itself.
+            return seed, start, stop
         if not (stop - start).centre > blur:
             break
-    return ROUNDING, 0, 0
+    return 0, m.cut, m.cut
 
 
 @twofold
@@ -119,39 +140,47 @@ def _is_seed(m: MapTuple, hull: MapTuple, start: Form, stop: Form, steps: int) -
 
 @twofold
 def _grow(
-    m: MapTuple, hull: MapTuple, start: Form, stop: Form, period: int, steps: int
-) -> BoxFinding:
-    """Enlarge (start, stop) by the returns of its halves until one escapes (Lemma B4)."""
-    is_first = True
+    m: MapTuple,
+    hull: MapTuple,
+    start: Form,
+    stop: Form,
+    is_seed: bool,
+    core: Core,
+    period: int,
+    steps: int,
+) -> tuple[BoxFinding, Core]:
+    """Enlarge (start, stop) by the returns of its halves until it escapes (Lemma B5).
+
+    Unless it is a seed, every core holds it.
+    """
     while steps > 0:
-        left_time, left_lo, left_hi = sure_return(m, hull, True, start, steps)
-        left_escapes = 0 < left_time <= period and (
-            left_time < period or left_lo.below(start) == TRUE
+        left_time, left_lo, left_hi, left_over = sure_return(m, hull, True, start, period, steps)
+        right_time, right_lo, right_hi, right_over = sure_return(
+            m, hull, False, stop, period, steps
         )
-        if left_escapes and not is_first:
-            return LEO, 0, 0
-        right_time, right_lo, right_hi = sure_return(m, hull, False, stop, steps)
-        right_escapes = 0 < right_time <= period and (
-            right_time < period or stop.below(right_hi) == TRUE
-        )
-        if right_escapes and (left_escapes or not is_first):
-            return LEO, 0, 0
         steps -= abs(left_time) + abs(right_time)
+        left_soon, right_soon = 0 < left_time <= period, 0 < right_time <= period
         have_returned = left_time > 0 and right_time > 0
-        if is_first:
+        if is_seed:
             # Every core holds one half of the seed, but it may be either.
+            if left_soon and left_over and right_soon and right_over:
+                return (LEO, 0, 0), core
             if not have_returned:
                 break
-            start, stop, is_first = left_lo.max(right_lo), left_hi.min(right_hi), False
-            continue
-        has_grown = False
-        for time, lo, hi in ((left_time, left_lo, left_hi), (right_time, right_lo, right_hi)):
-            if time > 0 and lo.centre + lo.radius < start.centre + start.radius:
-                start, has_grown = lo, True
-            if time > 0 and hi.centre - hi.radius > stop.centre - stop.radius:
-                stop, has_grown = hi, True
-        if not has_grown:
-            if have_returned and _closes(m, hull, left_time, right_time) == TRUE:
-                return TRAPPED, left_time, right_time
-            break
-    return EXHAUSTED if steps <= 0 else ROUNDING, 0, 0
+            start, stop, is_seed = left_lo.max(right_lo), left_hi.min(right_hi), False
+        elif (left_soon or right_soon) and (left_over or right_over):
+            return (LEO, 0, 0), core
+        else:
+            has_grown = False
+            for time, lo, hi in ((left_time, left_lo, left_hi), (right_time, right_lo, right_hi)):
+                if time > 0 and lo.centre + lo.radius < start.centre + start.radius:
+                    start, has_grown = lo, True
+                if time > 0 and hi.centre - hi.radius > stop.centre - stop.radius:
+                    stop, has_grown = hi, True
+            if not has_grown:
+                if have_returned and _closes(m, hull, left_time, right_time) == TRUE:
+                    return (TRAPPED, left_time, right_time), core
+                break
+        below, above = (m.cut - start).lo, (stop - m.cut).lo
+        core = below if below > core[0] else core[0], above if above > core[1] else core[1]
+    return (EXHAUSTED if steps <= 0 else ROUNDING, 0, 0), core
