@@ -5,6 +5,7 @@ The exit status is 1 if anything is wrong. `run` mends a store.
 
 import argparse
 import json
+import sys
 from pathlib import Path
 
 from pipeline.errors import InputError, RunError
@@ -17,12 +18,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "path", metavar="STORE|FILE.json", help="a NAME.zarr folder or URL, or a certificate"
     )
+    parser.add_argument(
+        "--effort",
+        type=float,
+        default=1,
+        metavar="N",
+        help="allow a certificate N times the usual work, which is some ten seconds' worth",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
     path = user_path(arguments.path)
     if path.is_file() or (path.suffix.casefold() == ".json" and not path.is_dir()):
-        _verify_certificate(path)
+        _verify_certificate(path, arguments.effort)
     else:
         _verify_store(arguments.path)
     return 0
@@ -44,9 +52,11 @@ def _verify_store(location: str) -> None:
     print(f"{folder} is complete, and every checksum holds.")
 
 
-def _verify_certificate(path: Path) -> None:
+def _verify_certificate(path: Path, effort: float) -> None:
     from pipeline.checker import verify_certificate
 
+    if not effort > 0:
+        raise InputError(f"--effort must be a positive number such as 10, not {effort:g}.")
     try:
         if path.stat().st_size > MAX_CERTIFICATE_BYTES:
             raise ValueError(f"it is over {MAX_CERTIFICATE_BYTES >> 20} MiB")
@@ -56,6 +66,17 @@ def _verify_certificate(path: Path) -> None:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is neither a store nor a JSON certificate: {error}.") from error
     try:
-        print(verify_certificate(document))
+        print(verify_certificate(document, effort))
     except ValueError as error:
         raise RunError(f"{path} is rejected: {error}") from error
+    _name_the_doubles(document.get("parameters", {}))
+
+
+def _name_the_doubles(parameters: dict[str, object]) -> None:
+    """A JSON number is a double, and `check` would read its decimal as another number."""
+    from pipeline.maps.typed import text_of
+
+    doubles = {name: value for name, value in parameters.items() if isinstance(value, float)}
+    if any(text_of(value) != repr(value) for value in doubles.values()):
+        exact = " ".join(f"{name}={text_of(value)}" for name, value in doubles.items())
+        print(f"This certificate is about doubles: {exact}", file=sys.stderr)
