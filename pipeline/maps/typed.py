@@ -63,7 +63,7 @@ def read_values(
             raise InputError(f"{circle}. Give one of them as a number.")
         if name not in values:
             text = texts[name].strip()
-            tree = _hexadecimal(text) or parse(text, name, definitions)
+            tree = hexadecimal(text) or parse(text, name, definitions)
             values[name] = _typed(name, text, written_out(tree, (*users, name)))
         return values[name]
 
@@ -95,7 +95,7 @@ def _typed(name: str, text: str, formula: Expr) -> Typed:
     return Typed(near, text, formula)
 
 
-def _hexadecimal(text: str) -> Number | None:
+def hexadecimal(text: str) -> Number | None:
     if not (found := _HEXADECIMAL.fullmatch(text)):
         return None
     sign, whole, part, twos = found.groups()

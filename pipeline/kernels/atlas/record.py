@@ -11,9 +11,10 @@ from pipeline.compiler.entry import run_kernel
 from pipeline.errors import InputError
 from pipeline.hints import Array, Floats
 from pipeline.kernels.atlas.cells import MAX_DEPTH, atlas_kernel
-from pipeline.kernels.atlas.subjects import require_formulas, with_values
+from pipeline.kernels.atlas.reduction import forms_of_boxes
 from pipeline.kernels.record import CellTest, Variable, setting
 from pipeline.maps.family import Family
+from pipeline.maps.typed_box import with_values
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +53,6 @@ class Atlas(CellTest):
         self, family: Family, fixed: Mapping[str, Any], edges: Mapping[str, Floats]
     ) -> tuple[Array, ...]:
         family = with_values(family, {k: v for k, v in fixed.items() if isinstance(v, str)})
-        require_formulas(family)
         count = len(next(iter(edges.values())))
         lows, highs = np.empty((2, count, len(family.parameters)))
         for column, name in enumerate(family.parameters):
@@ -63,7 +63,8 @@ class Atlas(CellTest):
         if len(axes) > SLOTS:
             raise InputError(f"atlas takes up to {SLOTS} axes, not {len(axes)}. Fix the others.")
         verdicts, shares = np.empty(count, np.int8), np.empty((3, count))
-        run_kernel(
-            atlas_kernel, family, lows, highs, axes, self.depth, self.steps, verdicts, shares
-        )
+        for own, form, *ends in forms_of_boxes(family, lows, highs):
+            found = np.empty(len(own), np.int8), np.empty((3, len(own)))
+            run_kernel(atlas_kernel, form, *ends, axes, self.depth, self.steps, *found)
+            verdicts[own], shares[:, own] = found
         return verdicts, *shares

@@ -1,0 +1,105 @@
+"""All that is proved of a box of parameters, as data that is ready for JSON, and in words."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pipeline import codes
+from pipeline.kernels.atlas.findings import Findings
+from pipeline.kernels.atlas.record import Atlas
+from pipeline.kernels.atlas.search import Search
+from pipeline.kernels.proof.outcomes import INADMISSIBLE, LEO, TRAPPED
+from pipeline.maps.expression import names
+from pipeline.maps.family import Family
+from pipeline.maps.numeric import value_of
+from pipeline.maps.typed_box import read_box
+
+_PROPERTIES = ("transitive", "mixing", "leo")
+_OUTCOMES = {"yes": LEO, "no": TRAPPED, "not_admissible": INADMISSIBLE}
+
+Report = dict[str, Any]
+
+
+def box_report(
+    family: Family, texts: Mapping[str, str], test: Atlas, parts: int
+) -> tuple[Report, Findings]:
+    """It has the keys of a point's report. A range is its two ends, and a formula in one is None."""
+    written, ranges = read_box(family, texts)
+    findings = Findings(Search(written, ranges, test.steps, parts))
+    lens = findings.lens or (None, None)
+    results = {f"proved_{name}": findings.verdict for name in _PROPERTIES}
+
+    def number(name: str) -> Any:
+        if name in ranges:
+            return [float(end) for end in ranges[name]]
+        value = written.definitions[name]
+        near = math.nan if names(value) else float(value_of(value, {}))
+        return near if math.isfinite(near) else None
+
+    report: Report = {
+        "family": family.name,
+        "parameters": {name: number(name) for name in family.parameters},
+        "typed": {name: texts[name] for name in family.parameters},
+        "admissible": findings.is_admissible,
+        "failed_condition": findings.failed_condition,
+        "results": results | {"lens_k": lens[0], "lens_n": lens[1]},
+        "box": {
+            "parts": len(findings.leaves),
+            "holds_both": findings.holds_both,
+            "shares": {name: findings.share(outcome) for name, outcome in _OUTCOMES.items()},
+            "yes": findings.example(LEO),
+            "no": findings.example(TRAPPED),
+            "open": findings.where_open(),
+        },
+    }
+    proof = {
+        "variables": list(report["results"]),
+        "reason": "\n".join(_reasons(report, findings)),
+        "settings": {"steps": test.steps, "parts": parts},
+    }
+    report["results"]["region_transitive"] = findings.verdict
+    return report | {"tests": {"proof": proof}, "notes": []}, findings
+
+
+def box_heading(report: Report) -> str:
+    values = ", ".join(f"{name} = {text}" for name, text in report["typed"].items())
+    if report["admissible"] is None:
+        status = "no point was shown to be admissible"
+    elif not report["admissible"]:
+        status = f"not admissible, since {report['failed_condition']} fails at every point"
+    else:
+        shares = report["box"]["shares"]
+        whole = shares["yes"] + shares["no"] == 1
+        status = "admissible" if whole else "it has admissible points"
+    return f"{report['family']} on the box {values}: {status}"
+
+
+def box_rows(report: Report) -> Iterator[tuple[str, str, str]]:
+    verdict = report["results"]["region_transitive"]
+    finding = ", ".join(f"{name}: {codes.VERDICTS[verdict]}" for name in _PROPERTIES)
+    if report["box"]["holds_both"]:
+        finding = "no one verdict: the box holds both yes and no"
+    if verdict != codes.NOT_ADMISSIBLE:
+        yield "proof", finding, report["tests"]["proof"]["reason"]
+
+
+def _reasons(report: Report, findings: Findings) -> Iterator[str]:
+    box, count = report["box"], report["box"]["parts"]
+    if findings.verdict == codes.NOT_ADMISSIBLE:
+        yield f"not admissible: {report['failed_condition']} fails"
+    elif findings.verdict != codes.UNDECIDED:
+        yield f"proved for every admissible real point of the box, in {count:,} part{'s' * (count > 1)}"
+        if findings.lens:
+            yield "each of them lies in the lens {}/{}".format(*findings.lens)
+    else:
+        for word in (word for word in ("yes", "no") if box[word]):
+            share = math.floor(box["shares"][word] * 10**4) / 100
+            amount = f"at least {share:g}%" if share else "some"
+            yield f"{word} on {amount} of the box, such as all of {_typed(box[word])}"
+        if box["open"] and not findings.holds_both:
+            yield f"the open parts lie within {_typed(box['open'])}"
+            yield findings.why_open()
+
+
+def _typed(box: Mapping[str, list[str]]) -> str:
+    return " ".join(f"{name}={low}..{high}" for name, (low, high) in box.items())
