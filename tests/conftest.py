@@ -1,11 +1,14 @@
 import gc
+import signal
 import subprocess
 import sys
+import warnings
 
 import pytest
 from hypothesis import HealthCheck, settings
 from sweep_kit import gate, start, store, unbroken  # noqa: F401
 
+from pipeline.cli.main import main
 from pipeline.engine.clusters.local import threads
 
 # As in the command line: at the default, collecting takes a tenth of each compilation.
@@ -36,5 +39,21 @@ def cli(tmp_path):
         assert done.returncode == status, done.stdout + done.stderr
         assert "Traceback" not in done.stderr
         return done
+
+    return run
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    """The command line in this process, which saves starting Python each time."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(signal, "signal", lambda *arguments: None)
+    monkeypatch.setattr(warnings, "showwarning", warnings.showwarning)
+
+    def run(*arguments, status=0):
+        found = main(list(map(str, arguments)))
+        said = capsys.readouterr()
+        assert found == status, said
+        return said.out if status == 0 else said.out + said.err
 
     return run
