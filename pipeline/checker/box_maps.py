@@ -8,9 +8,10 @@ from typing import Any
 from pipeline.checker.algebra import Algebra, Quotient
 from pipeline.checker.effort import ON_RANGES, Effort
 from pipeline.checker.formulas import Enclosure
-from pipeline.checker.lorenz import LEFT, LorenzMap, at, is_linear
+from pipeline.checker.lorenz import LEFT, LorenzMap
 from pipeline.checker.models import BITS, Model, Models, ball_of
-from pipeline.checker.ranges import CertificateError, Range, Unsettled
+from pipeline.checker.one_formula import two_branch_map
+from pipeline.checker.ranges import CertificateError, Range, Unsettled, require
 from pipeline.checker.roots import Roots
 from pipeline.maps.expression import Call, Expr, Name, Number, call, nodes, varies
 from pipeline.maps.family import Family
@@ -18,7 +19,7 @@ from pipeline.maps.family import Family
 ON_MODELS = 12
 MAX_DIVISORS = 4
 
-_ZERO, _ONE = Number(Fraction(0)), Number(Fraction(1))
+_ONE = Number(Fraction(1))
 
 
 class AdmissibleAlgebra(Algebra):
@@ -26,7 +27,7 @@ class AdmissibleAlgebra(Algebra):
 
     def __init__(self, family: Family, ranges: Mapping[str, Range], effort: Effort) -> None:
         super().__init__({}, Roots(), BITS, effort)
-        self.numbers.parameters = ranges
+        self.numbers.parameters = dict(ranges)
         self.granted = list(family.conditions.values())
         self.comparisons = [each for whole in self.granted for each in _conjuncts(whole)]
 
@@ -60,26 +61,24 @@ class AdmissibleAlgebra(Algebra):
         return self._unknown(expr.name) if isinstance(expr, Name) else super()._fresh(expr)
 
 
-class Hypotheses(LorenzMap):
-    """Proved for a box, they hold for each of its parts."""
-
-    def __init__(self, family: Family, ranges: Mapping[str, Range], effort: Effort) -> None:
-        super().__init__(family, AdmissibleAlgebra(family, ranges, effort), quick=False)
-
-    def _require_expanding(self, side: int) -> None:
-        branch = self.branches[side]
-        if is_linear(branch):
-            slope = call("-", at(branch, _ONE), at(branch, _ZERO))
-            if self.algebra.holds(call("<", _ONE, slope)):
-                return
-        super()._require_expanding(side)
+def lorenz_maps(
+    family: Family, ranges: Mapping[str, Range], beside_cut: Any, effort: Effort
+) -> LorenzMap:
+    """Prove the hypotheses for the admissible maps of a box, and so for each of its parts."""
+    algebra = AdmissibleAlgebra(family, ranges, effort)
+    if beside_cut:
+        return two_branch_map(family, beside_cut, algebra, quick=False)
+    require(family.has_cut and not family.finds_domain, "the entry beside_cut is missing")
+    return LorenzMap(family, algebra, quick=False)
 
 
 class BoxMaps:
     """The maps of one part, in models. Each model holds a point that moves with the parameters."""
 
-    def __init__(self, proved: Hypotheses, ranges: dict[str, Range], models: Models) -> None:
-        self.proved, self.ranges, self.models = proved, ranges, models
+    def __init__(self, proved: LorenzMap, ranges: dict[str, Range]) -> None:
+        # A cut without a formula is one more number with a range.
+        self.ranges = {**proved.algebra.numbers.parameters, **ranges}
+        self.proved, self.models = proved, Models(self.ranges)
         self.branches, self.effort = proved.branches, proved.algebra.effort
         self.lower, self.cut, self.upper = map(self._end, proved.ends)
         self.sizes = [sum(map(varies, nodes(branch))) + 3 for branch in self.branches]

@@ -6,15 +6,16 @@ The argument is a tree of halvings, and the checker cuts the halves itself: so t
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import ctx
 
 from pipeline.checker import box_arguments
-from pipeline.checker.box_maps import ON_MODELS, BoxMaps, Hypotheses
+from pipeline.checker.box_maps import ON_MODELS, BoxMaps, lorenz_maps
 from pipeline.checker.effort import ON_RANGES, Effort, TooLong
-from pipeline.checker.entries import count, fields, pair_of
+from pipeline.checker.entries import count, ends, fields, pair_of
 from pipeline.checker.formulas import Enclosure
+from pipeline.checker.lorenz import LorenzMap
 from pipeline.checker.models import BITS, Models
 from pipeline.checker.ranges import CertificateError, Range, require
 from pipeline.errors import InputError
@@ -41,13 +42,13 @@ def check_box(family: Family, texts: Mapping[str, Any], argument: Any, effort: E
     """Whether the admissible maps of the box are all LEO; if not, none is transitive."""
     require(all(isinstance(text, str) for text in texts.values()), "each parameter must be text")
     try:
-        family, ends = read_box(family, texts)
+        family, typed = read_box(family, texts)
     except InputError as error:
         raise CertificateError(f"a parameter cannot be read: {error}") from None
-    require(ends, "no parameter has a range")
+    require(typed, "no parameter has a range")
     numbers = Enclosure({}, Range(Fraction(0), Fraction(0), BITS))
     ranges = {}
-    for name, pair in ends.items():
+    for name, pair in typed.items():
         effort.spend(ON_RANGES * sum(1 for end in pair for _ in nodes(end.formula)))
         low, high = (numbers.value(end.formula) for end in pair)
         require(low.hi < high.lo, f"the range of {name} has no width")
@@ -60,50 +61,52 @@ def check_box(family: Family, texts: Mapping[str, Any], argument: Any, effort: E
     return parts.verdicts.pop()
 
 
+class _Leaf(NamedTuple):
+    check: Any
+    data: list[Any]
+    beside_cut: Any
+
+    @classmethod
+    def of(cls, kind: Any, argument: Any) -> "_Leaf":
+        require(isinstance(kind, str) and kind in _ARGUMENTS, "the kind of argument is unknown")
+        check, readers = _ARGUMENTS[kind]
+        optional = ["beside_cut"] * ("beside_cut" in argument)
+        fields(argument, "kind", *readers, *optional)
+        data = [read(argument[name]) for name, read in readers.items()]
+        return cls(check, data, ends(argument["beside_cut"]) if optional else None)
+
+
 class _Parts:
     def __init__(self, family: Family, effort: Effort) -> None:
         self.family, self.effort = family, effort
         self.verdicts: set[bool] = set()
         self.size = sum(1 for each in family.conditions.values() for _ in nodes(each))
 
-    def follow(self, argument: Any, ranges: Ranges, proved: Hypotheses | None, depth: int) -> None:
+    def follow(self, argument: Any, ranges: Ranges, proved: LorenzMap | None, depth: int) -> None:
         kind = argument.get("kind") if isinstance(argument, dict) else None
         if kind != "halves":
-            require(isinstance(kind, str) and kind in _ARGUMENTS, "the kind of argument is unknown")
-            check, readers = _ARGUMENTS[str(kind)]
-            given = fields(argument, "kind", *readers)[1:]
-            data = [read(value) for read, value in zip(readers.values(), given, strict=True)]
-            self._settle(check, data, ranges, proved, SPARE_HALVINGS)
+            self._settle(_Leaf.of(kind, argument), ranges, proved, SPARE_HALVINGS)
             return
         _, along, parts = fields(argument, "kind", "along", "parts")
         require(isinstance(along, str) and along in ranges, "only a range can be halved")
         require(isinstance(parts, list) and len(parts) == 2, "each of two halves needs an argument")
         require(depth < MAX_DEPTH, f"a part is halved over {MAX_DEPTH} times")
-        # A failure is costly, so this is tried at the depths 0, 1, 2, 4, 8 and so on.
+        # A failure is costly, so this is tried at the depths 0, 1, 2, 4, 8 and so on. If it is
+        # the limit of effort that stops it, the next step meets that limit again.
         if proved is None and depth & (depth - 1) == 0:
-            proved = self._hypotheses(ranges)
+            with suppress(CertificateError):
+                proved = lorenz_maps(self.family, ranges, None, self.effort)
         for part, half in zip(parts, _halves(ranges, along), strict=True):
             self.follow(part, half, proved, depth + 1)
 
-    def _hypotheses(self, ranges: Ranges) -> Hypotheses | None:
-        try:
-            return Hypotheses(self.family, ranges, self.effort)
-        except TooLong:
-            raise
-        except CertificateError:
-            return None
-
-    def _settle(
-        self, check: Any, data: list[Any], ranges: Ranges, proved: Hypotheses | None, spare: int
-    ) -> None:
-        models = Models(ranges)
-        if (check is None or spare < SPARE_HALVINGS) and self._is_outside(ranges, models):
+    def _settle(self, leaf: _Leaf, ranges: Ranges, proved: LorenzMap | None, spare: int) -> None:
+        if (leaf.check is None or spare < SPARE_HALVINGS) and self._is_outside(ranges):
             return
         try:
-            require(check, "a part is not shown to be outside the conditions")
-            proved = proved or Hypotheses(self.family, ranges, self.effort)
+            require(leaf.check, "a part is not shown to be outside the conditions")
+            own = proved or lorenz_maps(self.family, ranges, leaf.beside_cut, self.effort)
             self.effort.spend(ON_MODELS * self.size)
-            self.verdicts.add(check(BoxMaps(proved, ranges, models), *data))
+            self.verdicts.add(leaf.check(BoxMaps(own, ranges), *leaf.data))
         except TooLong:
             raise
         except CertificateError as error:
@@ -111,13 +114,13 @@ class _Parts:
                 raise CertificateError(f"{error}, near {_place(ranges)}") from None
             along = max(ranges, key=lambda name: _relative_width(ranges[name]))
             for half in _halves(ranges, along):
-                self._settle(check, data, half, proved, spare - 1)
+                self._settle(leaf, half, proved, spare - 1)
 
-    def _is_outside(self, ranges: Ranges, models: Models) -> bool:
+    def _is_outside(self, ranges: Ranges) -> bool:
         self.effort.spend(ON_RANGES * (self.size + 1))
         numbers = Enclosure(ranges, Range(Fraction(0), Fraction(0), BITS))
         conditions = self.family.conditions.values()
-        return any(each.holds(c) is False for each in (models, numbers) for c in conditions)
+        return any(each.holds(c) is False for each in (Models(ranges), numbers) for c in conditions)
 
 
 def _halves(ranges: Ranges, along: str) -> list[Ranges]:

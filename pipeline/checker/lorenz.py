@@ -164,6 +164,10 @@ class LorenzMap:
 
     def _require_expanding(self, side: int) -> None:
         """Pieces that may lack a value go first, so that a singularity is found at once."""
+        if is_linear(branch := self.branches[side]):
+            rise = call("-", at(branch, _ONE), at(branch, _ZERO))
+            if self.algebra.holds(call("<", _ONE, rise)):
+                return
         waiting: list[tuple[bool, int, Any, Any]] = []
 
         def look(lo: Any, hi: Any, halvings: int) -> None:
@@ -188,7 +192,7 @@ class LorenzMap:
                 look(*ends, 1 - depth)
 
 
-_ZERO = Number(Fraction(0))
+_ZERO, _ONE = Number(Fraction(0)), Number(Fraction(1))
 
 
 def _constants(expr: Expr) -> Iterator[Expr]:

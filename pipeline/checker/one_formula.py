@@ -168,8 +168,9 @@ def _is_within(algebra: Algebra, ends: tuple[Expr, ...], least: Any, most: Any) 
     """Whether a monotone function with these values at its ends is strictly within inside."""
     for bound, inward in (least, 1), (most, -1):
         if bound is not None:
-            signs = [inward * algebra.compare(end, Number(Fraction(bound))) for end in ends]
-            if min(signs) < 0 or max(signs) == 0:
+            pairs = [(Number(Fraction(bound)), end)[::inward] for end in ends]
+            is_weakly_within = all(algebra.holds(call("<=", *pair)) for pair in pairs)
+            if not (is_weakly_within and any(algebra.holds(call("<", *pair)) for pair in pairs)):
                 return False
     return True
 

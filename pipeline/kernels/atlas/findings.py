@@ -12,11 +12,13 @@ from pipeline.arithmetic.interval import FALSE, TRUE, UNSURE
 from pipeline.codes import NO, NOT_ADMISSIBLE, UNDECIDED, YES
 from pipeline.errors import InputError
 from pipeline.kernels.atlas.generated import hull_conditions, hull_hypotheses
+from pipeline.kernels.atlas.reduction import formless
 from pipeline.kernels.atlas.search import BITS, Part, Search, Spans
 from pipeline.kernels.atlas.statements import box_hypotheses
 from pipeline.kernels.proof.enclosures import Precise
 from pipeline.kernels.proof.hypotheses import EXPANDING, has_constant_slopes
 from pipeline.kernels.proof.outcomes import EXHAUSTED, INADMISSIBLE, LEO, TRAPPED
+from pipeline.kernels.proof.typed_maps import OneForm, form_at
 from pipeline.maps.family import Family
 
 FORMAT = "lorenz-sweep box certificate 1"
@@ -84,6 +86,8 @@ class Findings:
             truths = self._truths(hull_conditions, part)
             label = list(self.search.family.conditions)[truths.index(UNSURE)]
             return f"the condition {label} could not be settled"
+        if part.form.fingerprint == formless(self.search.family).fingerprint:
+            return "the proofs need a Lorenz map, and none was found there"
         if applies != TRUE:
             truths = self._truths(hull_hypotheses, part)
             statements = [*(words for words, _ in box_hypotheses(part.form)), EXPANDING]
@@ -92,7 +96,7 @@ class Findings:
             return f"the proofs need that {words}, and {fault}"
         if outcome == EXHAUSTED:
             return f"{self.search.steps:,} steps are too few; raise atlas.steps"
-        return "they may lie on a border between yes and no, or need smaller parts than --parts allows"
+        return "they may lie on a border between yes and no, or need a higher --parts"
 
     def certificate(self, family: Family, texts: Mapping[str, str]) -> dict[str, Any]:
         """A JSON-ready proof, with `family` and `texts` as they were typed."""
@@ -112,11 +116,17 @@ class Findings:
         if part.outcome not in self.outcomes:
             along = self.search.family.parameters[part.along]
             return {"kind": "halves", "along": along, "parts": [*map(self._argument, part.halves)]}
+        argument: dict[str, Any] = {"kind": "growth", "seed": part.numbers[0]}
         if has_constant_slopes(part.form):
-            return {"kind": "farey"}
-        if part.outcome == TRAPPED:
-            return {"kind": "trap", "returns": list(part.numbers)}
-        return {"kind": "growth", "seed": part.numbers[0]}
+            argument = {"kind": "farey"}
+        elif part.outcome == TRAPPED:
+            argument = {"kind": "trap", "returns": list(part.numbers)}
+        family = self.search.family
+        if part.form is not family:
+            found = form_at(family, dict(zip(family.parameters, part.sample, strict=False)))
+            assert isinstance(found, OneForm), "the part's form was found at this very map"
+            argument["beside_cut"] = list(map(str, found.beside_cut))
+        return argument
 
     def _sure(self, outcome: int) -> Iterable[Part]:
         return (leaf for leaf in self.leaves if leaf.outcome == outcome and leaf.state[0] != UNSURE)

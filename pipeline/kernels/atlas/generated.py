@@ -10,21 +10,31 @@ from typing import Any
 
 from pipeline.arithmetic import form_functions
 from pipeline.arithmetic.forms import SLOTS, exactly, spanning
-from pipeline.arithmetic.interval import Interval
+from pipeline.arithmetic.interval import End, Interval
+from pipeline.arithmetic.native import twofold
 from pipeline.kernels.atlas.statements import box_conditions, box_hypotheses
 from pipeline.kernels.proof import enclosures
+from pipeline.kernels.proof.cuts import _sign
 from pipeline.kernels.proof.enclosures import DOUBLES, IntervalCode
-from pipeline.maps.derivative import derivative
-from pipeline.maps.expression import Expr, Name
+from pipeline.maps.derivative import ZERO, derivative
+from pipeline.maps.expression import Call, Expr, Name, X, call
 from pipeline.maps.family import Family
+from pipeline.maps.pieces.forms import UNKNOWN
+from pipeline.maps.rewriting import at, replaced
 
 Box = tuple[Any, Any, Any]
 
 FORMS = -3
 
+_BRACKET, _MIDDLE = Name("_bracket"), Name("_middle")
+_WIDENINGS, _NARROWINGS = 10, 24
+
 
 class HullCode(IntervalCode):
     def source(self, expr: Expr) -> str:
+        if isinstance(expr, Call) and expr.op == "root":
+            self.scope |= {"bracket": _bracket, "gap": _hull_gap}
+            return f"bracket(gap, family, point, {self.value(expr.args[1])})"
         if not isinstance(expr, Name):
             return super().source(expr)
         place = self.family.parameters.index(expr.name)
@@ -42,10 +52,45 @@ class FormCode(HullCode):
         super().__init__(family, FORMS, on_map)
         self.scope |= {"elementary": form_functions, "spanning": spanning, "exactly": exactly}
 
+    def source(self, expr: Expr) -> str:
+        if not (isinstance(expr, Call) and expr.op == "root"):
+            return super().source(expr)
+        # One step of Newton's method from the middle of the bracket (Lemma B6).
+        self.scope["hull_cut"] = _hull_cut
+        self.lines.append("    ends = hull_cut(family, point)")
+        self.known[_BRACKET] = f"spanning(ends.lo, ends.hi, {SLOTS})"
+        self.known[_MIDDLE] = f"exactly({self.known[_BRACKET]}.centre)"
+        gap = replaced(expr.args[0], {UNKNOWN: X})
+        slope = call("+", at(derivative(gap), _BRACKET), call("*", ZERO, at(gap, _BRACKET)))
+        return self.value(call("-", _MIDDLE, call("/", at(gap, _MIDDLE), slope)))
+
     def _constant(self, lo: Fraction, hi: Fraction) -> str:
         if lo == hi == float(lo):
             return f"exactly({float(lo)})"
         return f"spanning({float(lo)}, {float(hi)}, {SLOTS})"
+
+
+@twofold
+def _bracket(gap: Any, family: Any, box: Box, guess: Interval) -> Interval:
+    """An interval at whose ends the gap has opposite signs, for every map of the box."""
+    reach = (abs(guess.lo) + guess.whole(1) / 2**10) / 2**_WIDENINGS
+    for _ in range(_WIDENINGS):
+        reach = reach * 2
+        ends = guess.lo - reach, guess.lo + reach
+        if _sign(gap, family, box, guess, ends[0]) * _sign(gap, family, box, guess, ends[1]) < 0:
+            lo = _moved_in(gap, family, box, guess, ends[0], ends[1])
+            return guess.between(lo, _moved_in(gap, family, box, guess, ends[1], lo))
+    return guess.undefined()
+
+
+@twofold
+def _moved_in(gap: Any, family: Any, box: Box, like: Interval, end: End, limit: End) -> End:
+    """A place between the two where the gap has the same sign as at `end`."""
+    sign = _sign(gap, family, box, like, end)
+    for _ in range(_NARROWINGS):
+        middle = (end + limit) / 2
+        end, limit = (middle, limit) if _sign(gap, family, box, like, middle) == sign else (end, middle)
+    return end
 
 
 def _generated(name: str, write: Callable[[IntervalCode], Any], on_map: bool = False) -> Any:
@@ -72,6 +117,9 @@ def _of_branch(side: str, slope: bool) -> Any:
 
     return _generated(f"form_{side}{'_slope' * slope}", write, on_map=True)
 
+
+_hull_gap = _generated("hull_gap", enclosures._gap)
+_hull_cut = _generated("hull_cut", lambda code: code.returning(code.value(code.family.cut)))
 
 # Each takes (family, box).
 hull_conditions = _generated("hull_conditions", _conditions)

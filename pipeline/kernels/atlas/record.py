@@ -63,7 +63,8 @@ class Atlas(CellTest):
         if len(axes) > SLOTS:
             raise InputError(f"atlas takes up to {SLOTS} axes, not {len(axes)}. Fix the others.")
         verdicts, shares = np.empty(count, np.int8), np.empty((3, count))
-        for own, form, *ends in forms_of_boxes(family, lows, highs):
+        for own, form, samples in forms_of_boxes(family, lows, highs):
+            ends = (np.hstack([each[own], samples[:, lows.shape[1] :]]) for each in (lows, highs))
             found = np.empty(len(own), np.int8), np.empty((3, len(own)))
             run_kernel(atlas_kernel, form, *ends, axes, self.depth, self.steps, *found)
             verdicts[own], shares[:, own] = found

@@ -16,7 +16,7 @@ from pipeline.kernels.atlas.reduction import forms_of_boxes
 from pipeline.kernels.atlas.routes import NO_CORE
 from pipeline.kernels.proof.enclosures import Precise
 from pipeline.kernels.proof.exact import enclosure_of
-from pipeline.kernels.proof.outcomes import BROKEN, LEO, ROUNDING, TRAPPED
+from pipeline.kernels.proof.outcomes import BROKEN, LEO, TRAPPED
 from pipeline.maps.family import Family
 from pipeline.maps.typed import Typed
 
@@ -34,12 +34,12 @@ Spans = tuple[tuple[fmpq, fmpq], ...]
 
 @dataclass
 class Part:
-    """`form` is the two-branch family that it was examined as, with its `hidden` parameters."""
+    """`form` is the two-branch family that it was examined as, found at the map `sample`."""
 
     spans: Spans
     halvings: int
     form: Family
-    hidden: tuple[float, ...]
+    sample: tuple[float, ...]
     state: State
     numbers: tuple[int, int]
     is_obscure: bool = False
@@ -49,6 +49,10 @@ class Part:
     @property
     def outcome(self) -> int:
         return self.state[2]
+
+    @property
+    def hidden(self) -> tuple[float, ...]:
+        return self.sample[len(self.spans) :]
 
     def leaves(self) -> Iterator["Part"]:
         if not self.halves:
@@ -122,20 +126,18 @@ class Search:
         self.count += 1
         known = parent.state if parent else UNKNOWN
         if parent and (known[1] == TRUE or is_final(known[2])):
-            form, hidden = parent.form, parent.hidden
+            form, sample = parent.form, parent.sample
         else:
             ends = np.array([[*map(as_double, row)] for row in self.box_of(spans, ())[:2]])
-            _, form, lows, _ = next(forms_of_boxes(self.family, ends[:1], ends[1:]))
-            hidden = tuple(lows[0, len(spans) :].tolist())
+            _, form, samples = next(forms_of_boxes(self.family, ends[:1], ends[1:]))
+            sample = tuple(samples[0].tolist())
+        hidden = sample[len(spans) :]
         # No core is handed down, so that each part's proof stands alone in a certificate.
         precise, box = Precise(form, BITS), self.box_of(spans, hidden)
         state, _, numbers = examine_part(precise, box, known, NO_CORE, self.steps)
         if parent and is_final(known[2]):
             numbers = parent.numbers
-        if state[2] == BROKEN and form is not self.family and self.count < ENOUGH_PARTS:
-            # A smaller part may have a form that this one's few samples missed.
-            state = state[0], UNSURE, ROUNDING
-        part = Part(spans, parent.halvings + 1 if parent else 0, form, hidden, state, numbers)
+        part = Part(spans, parent.halvings + 1 if parent else 0, form, sample, state, numbers)
         if state[0] == TRUE and state[2] in (LEO, TRAPPED, BROKEN):
             self.found.add(state[2])
         if UNSURE in state[:2] and not is_final(state[2]):

@@ -9,10 +9,12 @@ from collections.abc import Iterator
 from pipeline.kernels.proof.hypotheses import hypotheses
 from pipeline.kernels.proof.identities import ALWAYS, NEVER, constant_value, when_equal
 from pipeline.maps.derivative import ONE, ZERO
-from pipeline.maps.expression import COMPARISONS, CONNECTIVES, Call, Expr, call, nodes
+from pipeline.maps.expression import COMPARISONS, CONNECTIVES, Call, Expr, Name, call, names, nodes, number
 from pipeline.maps.family import Family
+from pipeline.maps.rewriting import replaced
 
 MAX_DIVISORS = 4
+USUAL_FLOORS = 0, -1, 1
 
 
 def box_conditions(family: Family) -> list[Expr]:
@@ -38,14 +40,27 @@ def box_hypotheses(family: Family) -> list[tuple[str, Expr]]:
             case Call(op, args) if op in CONNECTIVES:
                 return call(op, *map(eased, args))
             case Call(op, (u, v)) if op in COMPARISONS and statement not in (ALWAYS, NEVER):
-                margin = call("-", v, u)
-                for known in (each for each in given if op == "<=" or each.op == "<"):
-                    if factor := _factor(margin, call("-", *reversed(known.args))):
-                        follows = call("and", call("defined", margin), call("<", ZERO, factor))
-                        return call("or", follows, statement)
+                for guard, margin in _with_floors_fixed(call("-", v, u)):
+                    for known in (each for each in given if op == "<=" or each.op == "<"):
+                        if factor := _factor(margin, call("-", *reversed(known.args))):
+                            follows = call("and", call("defined", margin), call("<", ZERO, factor))
+                            return call("or", call("and", guard, follows), statement)
         return statement
 
     return [(words, eased(statement)) for words, statement in hypotheses(family)]
+
+
+def _with_floors_fixed(margin: Expr) -> Iterator[tuple[Expr, Expr]]:
+    """A form hides the whole numbers that its floors take, and a condition presumes what they are.
+
+    Each result is a condition on them, and the margin if that holds.
+    """
+    floors = [Name(name) for name in sorted(names(margin)) if name.startswith("_floor")]
+    for whole in map(number, USUAL_FLOORS if floors else [0]):
+        guard: Expr = ALWAYS
+        for floor in floors:
+            guard = call("and", guard, call("and", call("<=", floor, whole), call("<=", whole, floor)))
+        yield guard, replaced(margin, dict.fromkeys(floors, whole))
 
 
 def _conjuncts(condition: Expr) -> Iterator[Call]:
