@@ -47,6 +47,29 @@ class Lorenz:
 
         return fraction(self._variable(variable), meaning, dim)
 
+    def area(self, meaning: str) -> tuple[float, float]:
+        """Bounds that surely hold the true area of a verdict, from the test ``atlas``.
+
+        Parameters
+        ----------
+        meaning : str
+            "yes" or "no" for the admissible maps that are transitive or are not, "admissible" or
+            "not_admissible".
+
+        Returns
+        -------
+        low, high : float
+            In the units of the axes. A selection counts its own cells, as they were swept, and a
+            cell that is not computed yet counts in `high` alone.
+
+        Example
+        -------
+        >>> low, high = results.lorenz.area("no")  # doctest: +SKIP
+        """
+        from pipeline.analysis.area import area
+
+        return area(self._dataset, meaning)
+
     def difference(self, first: str = "transitivity", second: str = "leo") -> xr.DataArray:
         """The difference map of two verdicts, as `pipeline.difference` gives it."""
         from pipeline.analysis.differences import difference

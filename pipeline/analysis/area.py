@@ -91,7 +91,7 @@ def _require_as_computed(verdicts: Floats, shares: tuple[Floats, ...]) -> None:
 
 
 def _widths(dataset: xr.Dataset) -> tuple[dict[str, xr.Variable], Fraction]:
-    """The widths of the cells as they were swept, at most 1 each, and the size that 1 stands for."""
+    """The widths of the cells as swept, at most 1 each, and the size that 1 stands for."""
     if missing := [name for name in (VERDICT, *SHARES) if name not in dataset]:
         raise InputError(
             f"area needs the four variables of the test atlas, and {missing[0]} is not here. "

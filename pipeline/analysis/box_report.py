@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pipeline import codes
+from pipeline.arithmetic.interval import TRUE
 from pipeline.kernels.atlas.findings import Findings
 from pipeline.kernels.atlas.record import Atlas
 from pipeline.kernels.atlas.search import Search
@@ -23,7 +24,7 @@ Report = dict[str, Any]
 def box_report(
     family: Family, texts: Mapping[str, str], test: Atlas, parts: int
 ) -> tuple[Report, Findings]:
-    """It has the keys of a point's report. A range is its two ends, and a formula in one is None."""
+    """With the keys of a point's report. A range is its ends, and a formula in one is None."""
     written, ranges = read_box(family, texts)
     findings = Findings(Search(written, ranges, test.steps, parts))
     lens = findings.lens or (None, None)
@@ -45,6 +46,7 @@ def box_report(
         "results": results | {"lens_k": lens[0], "lens_n": lens[1]},
         "box": {
             "parts": len(findings.leaves),
+            "all_admissible": all(leaf.state[0] == TRUE for leaf in findings.leaves),
             "holds_both": findings.holds_both,
             "shares": {name: findings.share(outcome) for name, outcome in _OUTCOMES.items()},
             "yes": findings.example(LEO),
@@ -68,9 +70,7 @@ def box_heading(report: Report) -> str:
     elif not report["admissible"]:
         status = f"not admissible, since {report['failed_condition']} fails at every point"
     else:
-        shares = report["box"]["shares"]
-        whole = shares["yes"] + shares["no"] == 1
-        status = "admissible" if whole else "it has admissible points"
+        status = "admissible" if report["box"]["all_admissible"] else "admissible, at least in part"
     return f"{report['family']} on the box {values}: {status}"
 
 
@@ -88,7 +88,8 @@ def _reasons(report: Report, findings: Findings) -> Iterator[str]:
     if findings.verdict == codes.NOT_ADMISSIBLE:
         yield f"not admissible: {report['failed_condition']} fails"
     elif findings.verdict != codes.UNDECIDED:
-        yield f"proved for every admissible real point of the box, in {count:,} part{'s' * (count > 1)}"
+        parts = f"{count:,} part{'s' * (count > 1)}"
+        yield f"proved for every admissible real point of the box, in {parts}"
         if findings.lens:
             yield "each of them lies in the lens {}/{}".format(*findings.lens)
     else:

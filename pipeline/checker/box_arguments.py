@@ -109,7 +109,9 @@ def _require_seed(m: BoxMaps, ends: list[Model]) -> None:
         require(waiting, "the seed may be cut before it is stretched enough")
         half = min(waiting, key=stretches.__getitem__)
         side, lo, hi = waiting.pop(half)
-        stretches[half] = Fraction(int(stretches[half] * m.least_slope(side, lo, hi) * 2**64), 2**64)
+        stretches[half] = Fraction(
+            int(stretches[half] * m.least_slope(side, lo, hi) * 2**64), 2**64
+        )
         if lo is m.cut or hi is m.cut:
             lo, hi = m.image_of_half(half, ends[half])
         else:

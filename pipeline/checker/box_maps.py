@@ -116,7 +116,7 @@ class BoxMaps:
         return Enclosure(self.ranges, x)
 
     def _over(self, side: int, lo: Any, hi: Any) -> tuple[Range, Range]:
-        """In ranges: on this part if that works, and else on the box, which handles singular ends."""
+        """In ranges: on this part, or else on the box, which can handle a singular end."""
         self.effort.spend(3 * ON_RANGES * self.sizes[side])
         start, stop = self.proved.marks[side : side + 2]
         x = start.of(min(max(lo, start.lo), stop.lo), min(max(hi, start.hi), stop.hi))

@@ -19,7 +19,10 @@ _RECORDS = {
     "zero_one": "pipeline.kernels.zero_one:ZeroOne",
 }
 
+# The tests of single points, and all tests: some are of whole cells.
 TEST_NAMES = tuple(_RECORDS)
+_RECORDS["atlas"] = "pipeline.kernels.atlas.record:Atlas"
+ALL_TEST_NAMES = tuple(_RECORDS)
 
 Tests = str | Test | Iterable[str | Test]
 
@@ -27,7 +30,7 @@ Tests = str | Test | Iterable[str | Test]
 def make_test(name: str, settings: Mapping[str, Any] | None = None) -> Test:
     key = str(name).strip().casefold().replace("-", "_")
     if key not in _RECORDS:
-        raise unknown("test", name, TEST_NAMES)
+        raise unknown("test", name, ALL_TEST_NAMES)
     record = resolve_name(_RECORDS[key])
     known = [each.name for each in fields(record)]
     for setting in settings or {}:
@@ -48,7 +51,7 @@ def resolve_tests(tests: Tests, family: Family) -> tuple[Test, ...]:
             if variable.name in family.parameters:
                 raise InputError(f"{variable.name!r} names a result. Rename the parameter.")
     if not resolved:
-        raise InputError(f"tests is empty. Choose from {', '.join(TEST_NAMES)}.")
+        raise InputError(f"tests is empty. Choose from {', '.join(ALL_TEST_NAMES)}.")
     return tuple(resolved.values())
 
 

@@ -40,7 +40,7 @@ def with_values(family: Family, formulas: Mapping[str, str]) -> Family:
     made = Family(**family.record | {"definitions": {name: texts[name] for name in order}})
     if strangers := set(made.parameters) - set(family.parameters):
         raise InputError(
-            f"{min(strangers)} is no parameter of {family.name}, so no value can be a formula in it."
+            f"{min(strangers)} is no parameter of {family.name}, so no value can use it."
         )
     return made
 

@@ -13,7 +13,7 @@ from pipeline.errors import InputError, unknown
 from pipeline.files import user_path
 from pipeline.hints import Floats
 from pipeline.kernels.record import Test
-from pipeline.kernels.registry import TEST_NAMES, make_test
+from pipeline.kernels.registry import ALL_TEST_NAMES, make_test
 from pipeline.maps.builtin import is_builtin
 from pipeline.maps.family import Family
 from pipeline.studies.mistyping import line_of
@@ -80,7 +80,7 @@ def _family(given: Any) -> str | Family:
 def _tests(names: Any, settings: Any) -> list[Test]:
     names = [names] if isinstance(names, str) else names
     if not isinstance(names, list):
-        raise InputError(f"tests must be a list of names from {', '.join(TEST_NAMES)}.")
+        raise InputError(f"tests must be a list of names from {', '.join(ALL_TEST_NAMES)}.")
     tests = {test.name: test for test in map(make_test, names)}
     if not isinstance(settings, dict) or not all(isinstance(v, dict) for v in settings.values()):
         raise InputError("settings go in a table for each test, such as [settings.leo].")

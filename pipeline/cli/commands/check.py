@@ -1,6 +1,7 @@
 """Show everything about one map: each verdict with its reason, and its invariants.
 
 For example: lorenz-sweep check beta alpha=0.4 beta=1.2
+A range proves a whole box: lorenz-sweep check beta alpha=0.39..0.41 beta=1.19..1.21
 """
 
 import argparse
@@ -8,7 +9,7 @@ import json
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -35,28 +36,54 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "values",
         nargs="*",
         metavar="NAME=VALUE",
-        help='exact, such as beta=1.2, alpha=1/3, "beta=sqrt(2)" or "alpha=1 - beta/2"',
+        help='exact, such as beta=1.2, alpha=1/3, "beta=sqrt(2)" or "alpha=1 - beta/2"; '
+        "or a range, such as beta=1.1..1.2",
     )
     add("--tests", metavar="NAME,...", help="only these tests (default: all that apply)")
     add("--json", action="store_true", help="print JSON, with the codes that stores use")
     add("--certificate", type=Path, metavar="FILE", help="save the proof, for `verify` to check")
+    add("--parts", type=int, metavar="N", help="the most parts of a box (default: 10000)")
 
 
 def run(arguments: argparse.Namespace) -> int:
     from pipeline.analysis.one_map.point_report import applicable_tests, point_report
+    from pipeline.analysis.one_map.point_text import heading, rows
+    from pipeline.kernels.proof.certificate import certificate_for
     from pipeline.kernels.registry import make_test
 
     family, texts, adjusted = _subject(arguments.family, _assignments(arguments.values))
+    if any(".." in text for text in texts.values()):
+        return _run_on_box(arguments, family, texts, adjusted)
+    if arguments.parts is not None:
+        raise InputError("--parts is for a box. Give a range, such as beta=1.1..1.2, or drop it.")
     values = _exact_values(family, texts)
     if arguments.tests is None:
         tests = applicable_tests(family)
     else:
         tests = [make_test(name) for name in arguments.tests.replace(",", " ").split()]
     report = point_report(family, values, [adjusted.get(test.name, test) for test in tests])
-    print(json.dumps(report, indent=2) if arguments.json else "\n".join(_lines(report)))
+    lines = _lines(heading(report), rows(report))
+    print(json.dumps(report, indent=2) if arguments.json else "\n".join(lines))
     if arguments.certificate:
-        proof = adjusted.get("proof") or make_test("proof")
-        _save_certificate(arguments.certificate, family, values, proof)
+        proof: Any = adjusted.get("proof") or make_test("proof")
+        _save_certificate(arguments.certificate, certificate_for(family, values, proof))
+    return 0
+
+
+def _run_on_box(
+    arguments: argparse.Namespace,
+    family: "Family",
+    texts: Mapping[str, str],
+    adjusted: Mapping[str, "Test"],
+) -> int:
+    from pipeline.analysis.box_report import box_heading, box_rows
+    from pipeline.cli.boxes import check_box
+
+    report, certificate = check_box(family, texts, adjusted, arguments.tests, arguments.parts)
+    lines = _lines(box_heading(report), box_rows(report))
+    print(json.dumps(report, indent=2) if arguments.json else "\n".join(lines))
+    if arguments.certificate:
+        _save_certificate(arguments.certificate, certificate())
     return 0
 
 
@@ -102,22 +129,18 @@ def _subject(
     return resolve_family(study.plane.family, texts), texts, tests
 
 
-def _lines(report: Mapping[str, Any]) -> Iterator[str]:
-    from pipeline.analysis.one_map.point_text import heading, rows
-
-    yield heading(report)
+def _lines(heading: str, rows: Iterable[tuple[str, str, str]]) -> Iterator[str]:
+    yield heading
     # In a file or a pipe each reason stays on one line, so that it can be searched for.
     width = max(shutil.get_terminal_size().columns, 60) if sys.stdout.isatty() else sys.maxsize
-    for label, finding, reason in rows(report):
+    for label, finding, reason in rows:
         texts = [finding, *reason.splitlines()]
         lines = [line for text in texts for line in textwrap.wrap(text, width - _LABEL_WIDTH)]
         yield from (f"{'' if n else label:{_LABEL_WIDTH}}{line}" for n, line in enumerate(lines))
 
 
-def _save_certificate(path: Path, family: "Family", values: dict[str, float], proof: Any) -> None:
-    from pipeline.kernels.proof.certificate import certificate_for
-
-    text = json.dumps(certificate_for(family, values, proof), indent=1)
+def _save_certificate(path: Path, certificate: Mapping[str, Any]) -> None:
+    text = json.dumps(certificate, indent=1)
     if path.suffix.casefold() != ".json" and path.is_file():
         raise InputError(f"{path} exists and is not a .json file. Give the certificate a new name.")
     try:

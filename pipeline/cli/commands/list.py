@@ -11,7 +11,7 @@ def run(arguments: argparse.Namespace) -> int:
     from dataclasses import asdict
 
     from pipeline.cli.workflows import short_name, summary, workflow_modules
-    from pipeline.kernels.registry import TEST_NAMES, make_test
+    from pipeline.kernels.registry import ALL_TEST_NAMES, make_test
     from pipeline.maps.builtin import CNV_NAMES, FAMILY_NAMES, family_named
 
     def parameters(family: str) -> str:
@@ -25,7 +25,7 @@ def run(arguments: argparse.Namespace) -> int:
     sections = {
         "Studies": {short_name(name, modules): summary(modules[name]) for name in modules},
         "Families, with their parameters": {name: parameters(name) for name in FAMILY_NAMES},
-        "Tests, with their default settings": {name: settings(name) for name in TEST_NAMES},
+        "Tests, with their default settings": {name: settings(name) for name in ALL_TEST_NAMES},
     }
     width = max(len(name) for rows in sections.values() for name in rows)
     blocks = [

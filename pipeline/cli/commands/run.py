@@ -56,6 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _run(arguments: argparse.Namespace, connect: "Connect | None" = None) -> None:
+    from pipeline.cli.areas import area_lines, areas_in
     from pipeline.cli.counts import count_lines
     from pipeline.cli.outputs import Outputs
     from pipeline.cli.painter import Painter
@@ -87,6 +88,8 @@ def _run(arguments: argparse.Namespace, connect: "Connect | None" = None) -> Non
     for job in jobs:
         counts = {name: found.counts for name, found in job.surveys.items()}
         print(job.folder, *count_lines(counts), sep="\n")
+        if any(test.name == "atlas" for test in job.tests):
+            print(*area_lines(areas_in(job.folder.address)), sep="\n")
     for path in painter.finish():
         print(path)
     print(write_index(outputs.on_disk))

@@ -12,15 +12,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from pipeline.cli.areas import areas_in
     from pipeline.store.folders import folder_at
     from pipeline.store.health import status_of
 
     status = status_of(folder_at(arguments.store))
+    if "atlas" in status["tests"]:
+        status["areas"] = areas_in(status["store"])
     print(json.dumps(status, indent=2) if arguments.json else "\n".join(_lines(status)))
     return 0
 
 
 def _lines(status: dict[str, Any]) -> Iterator[str]:
+    from pipeline.cli.areas import area_lines
     from pipeline.cli.counts import count_lines
 
     variables = status["variables"]
@@ -37,6 +41,7 @@ def _lines(status: dict[str, Any]) -> Iterator[str]:
         yield from count_lines({name: found["tiles"] for name, found in variables.items()})
     yield "Points"
     yield from count_lines({name: found["counts"] for name, found in variables.items()})
+    yield from area_lines(status.get("areas"))
     if status["damaged_metadata"]:
         yield f"Missing or damaged: {', '.join(status['damaged_metadata'])}"
     if status["edits"]:

@@ -1,6 +1,7 @@
 """What a search of a box has shown: its verdict, the reason, and a certificate."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
@@ -12,6 +13,7 @@ from pipeline.arithmetic.interval import FALSE, TRUE, UNSURE
 from pipeline.codes import NO, NOT_ADMISSIBLE, UNDECIDED, YES
 from pipeline.errors import InputError
 from pipeline.kernels.atlas.generated import hull_conditions, hull_hypotheses
+from pipeline.kernels.atlas.parts import State
 from pipeline.kernels.atlas.reduction import formless
 from pipeline.kernels.atlas.search import BITS, Part, Search, Spans
 from pipeline.kernels.atlas.statements import box_hypotheses
@@ -79,8 +81,11 @@ class Findings:
         return self._as_decimals(spans, outward=True) if self.open else None
 
     def why_open(self) -> str:
-        """The obstacle in the largest part that is open."""
-        part = min(self.open, key=lambda leaf: (leaf.state[1] == TRUE, leaf.halvings))
+        """The obstacle in most of what is open."""
+        sizes: dict[State, float] = defaultdict(float)
+        for leaf in self.open:
+            sizes[leaf.state] += 2.0**-leaf.halvings
+        part = max(self.open, key=lambda leaf: (sizes[leaf.state], -leaf.halvings))
         admissible, applies, outcome = part.state
         if part.is_obscure and admissible == UNSURE:
             truths = self._truths(hull_conditions, part)
@@ -96,7 +101,9 @@ class Findings:
             return f"the proofs need that {words}, and {fault}"
         if outcome == EXHAUSTED:
             return f"{self.search.steps:,} steps are too few; raise atlas.steps"
-        return "they may lie on a border between yes and no, or need a higher --parts"
+        if self.search.ran_out:
+            return "they may hold a border between yes and no; if not, a higher --parts will do"
+        return "they are on a border between yes and no, or too near one"
 
     def certificate(self, family: Family, texts: Mapping[str, str]) -> dict[str, Any]:
         """A JSON-ready proof, with `family` and `texts` as they were typed."""

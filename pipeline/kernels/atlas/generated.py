@@ -89,7 +89,9 @@ def _moved_in(gap: Any, family: Any, box: Box, like: Interval, end: End, limit: 
     sign = _sign(gap, family, box, like, end)
     for _ in range(_NARROWINGS):
         middle = (end + limit) / 2
-        end, limit = (middle, limit) if _sign(gap, family, box, like, middle) == sign else (end, middle)
+        end, limit = (
+            (middle, limit) if _sign(gap, family, box, like, middle) == sign else (end, middle)
+        )
     return end
 
 

@@ -21,7 +21,9 @@ from pipeline.maps.family import Family
 from pipeline.maps.typed import Typed
 
 BITS = 128
-MAX_PARTS = 2000
+MAX_PARTS = 10_000
+# A hypothesis that fails on an edge would use up any number of parts. It gets one in this many.
+MURKY = 20
 # Once the box is known to have no one verdict, this many parts are enough to say why.
 ENOUGH_PARTS = 150
 # Forms are made of doubles, so no thinner part would be any sharper.
@@ -71,13 +73,16 @@ class Search:
         self.ends = [_enclosed(family, name, *ranges[name]) for name in family.parameters]
         self.found: set[int] = set()
         self.root = self._examined(((fmpq(0), fmpq(1)),) * len(self.ends), None)
-        waiting = deque([self.root])
+        waiting, murky = deque([self.root]), most / MURKY
         while waiting and self.count + 2 <= most:
             if self.count >= ENOUGH_PARTS and (len(self.found) > 1 or BROKEN in self.found):
                 break
-            if self._is_wanted(part := waiting.popleft()):
+            part = waiting.popleft()
+            if self._is_wanted(part) and (part.state[1] == TRUE or murky > 0):
                 self._halve(part)
                 waiting += part.halves
+                murky -= 2 * (part.state[1] != TRUE)
+        self.ran_out = self.count + 2 > most
 
     def ranges_of(self, spans: Spans) -> list[tuple[Interval, Interval]]:
         """Enclosures of the two ends of a part along each parameter."""
@@ -160,5 +165,7 @@ def _specks(spans: Spans) -> Iterator[Spans]:
     """Points near two corners and near the middle, clear of any simple line."""
     for share in (fmpq(1, 97), fmpq(47, 97), fmpq(95, 97)):
         shares = [share + fmpq(place, 1009 * len(spans)) for place in range(len(spans))]
-        points = (start + (stop - start) * s for (start, stop), s in zip(spans, shares, strict=True))
+        points = (
+            start + (stop - start) * s for (start, stop), s in zip(spans, shares, strict=True)
+        )
         yield tuple((point, point) for point in points)

@@ -9,7 +9,17 @@ from collections.abc import Iterator
 from pipeline.kernels.proof.hypotheses import hypotheses
 from pipeline.kernels.proof.identities import ALWAYS, NEVER, constant_value, when_equal
 from pipeline.maps.derivative import ONE, ZERO
-from pipeline.maps.expression import COMPARISONS, CONNECTIVES, Call, Expr, Name, call, names, nodes, number
+from pipeline.maps.expression import (
+    COMPARISONS,
+    CONNECTIVES,
+    Call,
+    Expr,
+    Name,
+    call,
+    names,
+    nodes,
+    number,
+)
 from pipeline.maps.family import Family
 from pipeline.maps.rewriting import replaced
 
@@ -59,7 +69,9 @@ def _with_floors_fixed(margin: Expr) -> Iterator[tuple[Expr, Expr]]:
     for whole in map(number, USUAL_FLOORS if floors else [0]):
         guard: Expr = ALWAYS
         for floor in floors:
-            guard = call("and", guard, call("and", call("<=", floor, whole), call("<=", whole, floor)))
+            guard = call(
+                "and", guard, call("and", call("<=", floor, whole), call("<=", whole, floor))
+            )
         yield guard, replaced(margin, dict.fromkeys(floors, whole))
 
 

@@ -1,0 +1,44 @@
+"""Proved regions, with bounds on their areas, for the triangle and the paper's five CNV planes."""
+
+import math
+from typing import Any
+
+import xarray as xr
+
+from pipeline import Atlas, Figure, Plane, Study, plots
+from workflows._planes import PLANES
+
+MESH = 257
+
+studies = [
+    Study(
+        each.name.replace("{mesh}", "atlas_{mesh}"),
+        Plane(each.plane.family, fixed=each.plane.fixed, mesh=MESH),
+        Atlas(depth=6),
+        each.title,
+    )
+    for each in PLANES
+]
+
+
+def panel(results: xr.Dataset, title: str) -> Any:
+    low, high = results.lorenz.area("no")
+    bounds = f"{math.floor(low * 1e5) / 1e5:.5f} to {math.ceil(high * 1e5) / 1e5:.5f}"
+    return plots.plane(results.region_transitive, title=f"{title}\narea of no: {bounds}")
+
+
+def draw(*results: xr.Dataset) -> Any:
+    pairs = zip(results, studies, strict=True)
+    return plots.panels(*(panel(each, study.title) for each, study in pairs))
+
+
+study = Figure(
+    name="atlas",
+    title="An atlas of proved regions",
+    caption="A cell is yes or no if every admissible map in it, for all real parameters, is proved "
+    "transitive or not. Undecided cells hold a border, or maps with a slope too near 1; most of "
+    "each is still proved, in smaller parts. The true area of the maps that are not transitive "
+    "lies within the bounds above each plane, in the units of its axes.",
+    studies=studies,
+    draw=draw,
+)
