@@ -45,7 +45,7 @@ class IteratedMap:
             return float(value_of(self.family.cut, self.parameters))
         if self._found.lorenz:
             form, values = self._found.lorenz
-            return float(value_of(form.cut, values))
+            return float(value_of(form.cut, values)) + 0.0
         return self.cuts[0] if len(self.cuts) == 1 else self.upper
 
     def __repr__(self) -> str:

@@ -100,7 +100,7 @@ class _Splitter:
         if len(index):
             new = old[np.repeat(np.arange(len(old)), np.bincount(index, minlength=len(old)) + 1)]
             before = index + np.arange(len(index))
-            new.end[before] = new.start[before + 1] = places
+            new.end[before] = new.start[before + 1] = places + 0.0
             self.segments = new
             self._drop_crowded(np.ones(len(new)))
         return len(index)
