@@ -4,6 +4,7 @@ from .analysis.differences import difference as difference
 from .analysis.one_map.single_map import Map as Map
 from .engine.driver import sweep as sweep
 from .errors import InputError as InputError
+from .kernels.attractor.record import Attractor as Attractor
 from .kernels.entropy.record import Entropy as Entropy
 from .kernels.leo.record import Leo as Leo
 from .kernels.lyapunov.record import Lyapunov as Lyapunov

@@ -110,13 +110,14 @@ class Test(ABC):
 class NumericalTest(Test):
     """A test in floating point, which sees only the points that pass the screen."""
 
-    @abstractmethod
     def _compute(self, family: Family, points: Floats) -> tuple[Array, ...]:
         """Like `_run`. An orbit that breaks an assumption gives UNDECIDED or NaN.
 
         Arrays after those of the variables are for `_describe` alone. Unless the test takes any
-        self-map, `family` has two branches and each map is a Lorenz map.
+        self-map, `family` has two branches and each map is a Lorenz map. A test that needs PIECES
+        and is not tuned has no use for it.
         """
+        raise NotImplementedError
 
     @abstractmethod
     def _describe(self, family: Family, values: Mapping[str, float], *results: float) -> str:

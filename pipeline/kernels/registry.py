@@ -17,6 +17,7 @@ _RECORDS = {
     "entropy": "pipeline.kernels.entropy.record:Entropy",
     "lyapunov": "pipeline.kernels.lyapunov.record:Lyapunov",
     "zero_one": "pipeline.kernels.zero_one:ZeroOne",
+    "attractor": "pipeline.kernels.attractor.record:Attractor",
 }
 
 TEST_NAMES = tuple(_RECORDS)

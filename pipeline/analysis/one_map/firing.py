@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from pipeline import codes
-from pipeline.analysis.one_map.density import expanding_support
+from pipeline.analysis.one_map.attractors import Attractors
 from pipeline.analysis.one_map.iterated import IteratedMap
 from pipeline.kernels.record import one_point, run_test
 from pipeline.kernels.registry import make_test
@@ -25,9 +25,10 @@ def firing_pattern(m: IteratedMap, proved: int | None = None) -> tuple[str, str]
         proved = run_test(make_test("proof"), m.family, point)["proved_transitive"][0]
     if proved in (codes.YES, codes.NO):
         transitive, basis = proved == codes.YES, "proved"
-    elif (intervals := expanding_support(m)) is not None:
-        covered = sum(end - start for start, end in intervals) / (m.upper - m.lower)
-        transitive, basis = covered > 1 - 1e-9, "going by the support; not proved"
+    elif (attractors := Attractors(m)).resolved:
+        covered = 0 if attractors.why_none else np.diff(attractors.support).sum()
+        transitive = covered > (1 - 1e-9) * (m.upper - m.lower)
+        basis = "going by the attractor; not proved"
     else:
         verdict = run_test(make_test("transitivity"), m.family, point)["transitivity"][0]
         transitive, basis = verdict == codes.YES, "going by the numerical test; not proved"

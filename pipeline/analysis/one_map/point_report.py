@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from pipeline.analysis.one_map.density import bin_densities, is_lorenz, support, why_no_density
+from pipeline.analysis.one_map.density import bin_densities, why_no_density
 from pipeline.analysis.one_map.firing import firing_report
 from pipeline.analysis.one_map.iterated import real_number
 from pipeline.analysis.one_map.single_map import Map
@@ -113,19 +113,30 @@ def _single_map(m: Map, proved: int | None) -> dict[str, Any]:
         parts["notes"].append(FLAWS[TOO_MANY_PIECES])
     try:
         parts["orbit"] = m.orbit(ORBIT_TERMS).tolist()
-        if is_lorenz(m):
+        if m._found.core:
             parts["kneading"] = dict(zip(("below", "above"), m.kneading(), strict=True))
-            if is_cnv(m.family):
-                parts["firing"] = firing_report(m, proved)
-        if reason := why_no_density(m):
-            parts["notes"].append(f"no invariant density: {reason}")
-        else:
-            centres, heights, method = bin_densities(m, DENSITY_BINS)
-            parts["density"] = {"method": method, "x": centres.tolist(), "values": heights.tolist()}
-            parts["support"] = [list(interval) for interval in support(m)]
+        if is_cnv(m.family) and m._found.lorenz:
+            parts["firing"] = firing_report(m, proved)
+        _add_attractors(m, parts)
     except InputError as error:
         parts["notes"].append(str(error))
     return parts
+
+
+def _add_attractors(m: Map, parts: dict[str, Any]) -> None:
+    attractors, notes = m._attractors, parts["notes"]
+    parts["attractors"] = attractors.report()
+    if not attractors.why_none:
+        parts["support"] = attractors.support.tolist()
+        if attractors.doubt:
+            notes.append(f"the support only encloses the bands: {attractors.doubt}")
+        elif len(attractors.resolved) > 1:
+            notes.append("the density and support are those of the first chaotic attractor alone")
+    if reason := why_no_density(m, attractors):
+        notes.append(f"no invariant density: {reason}")
+    else:
+        centres, heights, method = bin_densities(m, attractors.support, DENSITY_BINS)
+        parts["density"] = {"method": method, "x": centres.tolist(), "values": heights.tolist()}
 
 
 def _pieces(m: Map) -> list[dict[str, Any]]:

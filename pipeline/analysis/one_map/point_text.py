@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from pipeline import codes
+from pipeline.kernels.attractor.record import name_attractor
 from pipeline.kernels.record import variables_of
 from pipeline.kernels.registry import make_test
 
@@ -76,6 +77,8 @@ def _finding(test: str, results: Mapping[str, Any]) -> str:
     if verdicts:
         return "".join(verdicts.values())
     numbers = list(results.values())
+    if all(each.discrete for each in variables) and None not in numbers:
+        return ", ".join(f"{name} {count:.0f}" for name, count in results.items())
     if None in numbers:
         return "no value"
     return _interval(numbers) if len(numbers) > 1 else _number(numbers[0])
@@ -88,12 +91,23 @@ def _map_rows(report: Report) -> Iterator[Row]:
     if "orbit" in report:
         terms = ", ".join(map(_number, report["orbit"][:6]))
         yield "orbit", f"{terms}, ...", "from a random start"
+    if len(attractors := report.get("attractors", ())) > 1:
+        yield from map(_attractor_row, attractors[:_MOST_LISTED])
     if "density" in report:
         means = np.reshape(report["density"]["values"], (_DENSITY_PARTS, -1)).mean(axis=1)
         method = f"mean over each tenth of the domain ({report['density']['method']})"
         yield "density", " ".join(f"{mean:.4g}" for mean in means.round(9)), method
     if "support" in report:
         yield "support", _listed(map(_interval, report["support"])), ""
+
+
+def _attractor_row(attractor: Report) -> Row:
+    if attractor["bands"]:
+        place = _listed(map(_interval, attractor["intervals"]))
+    else:
+        place = _listed(map(_number, attractor["points"]))
+    kind = name_attractor(attractor["period"], attractor["bands"])
+    return "coexisting", f"{kind}: {place}", f"draws {attractor['share']:.0%} of the starts"
 
 
 def _firing_rows(firing: Report) -> Iterator[Row]:

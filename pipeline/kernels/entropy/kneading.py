@@ -10,6 +10,7 @@ from pipeline.arithmetic.rational import precision_lock
 from pipeline.maps.expression import ELEMENTARY, Call, Expr, Name, Number
 from pipeline.maps.family import Family
 from pipeline.maps.numeric import value_of
+from pipeline.maps.pieces.forms import CUT, Form
 
 _DOUBLINGS = 4
 
@@ -36,7 +37,8 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 
 def kneading_sequences(family: Family, values: Mapping[str, float], length: int) -> tuple[str, str]:
     """The itineraries of the cut from below and from above, cut short where they are unsure."""
-    itinerary = _in_floats if family.has_python else _in_rising_precision
+    is_sampled = isinstance(family, Form) and not family.at_cut
+    itinerary = _in_floats if family.has_python or is_sampled else _in_rising_precision
     return itinerary(family, values, "0", length), itinerary(family, values, "1", length)
 
 
@@ -57,6 +59,8 @@ def _in_precision(
 ) -> str:
     with precision_lock, ctx.workprec(bits):
         exact = {name: arb(value) for name, value in values.items()}
+        if isinstance(family, Form) and family.cut == CUT:
+            exact[CUT.name] = _refined_cut(family, exact, bits)
         lower, cut, upper = (_value(e, exact) for e in (family.lower, family.cut, family.upper))
         near = (upper - lower) / 2 ** (bits // 2)
         symbols, x = "", cut
@@ -68,6 +72,22 @@ def _in_precision(
                 x = _value(family.left if x < cut else family.right, exact | {"x": x})
                 x = max(min(x, upper), lower)
         return symbols
+
+
+def _refined_cut(form: Form, values: Mapping[str, arb], bits: int) -> arb:
+    """A cut that has no formula comes as a double. The secant method gives it the other bits."""
+    core, level = [*form.at_cut.items()][-1]
+
+    def miss(x: arb) -> arb:
+        return (_value(core, {**values, "x": x}) - _value(level, values)).mid()
+
+    width = _value(form.upper, values) - _value(form.lower, values)
+    x, before = values[CUT.name], (values[CUT.name] + width / 2**40).mid()
+    for _ in range(2 * bits.bit_length()):
+        if abs(x - before) < width / 2 ** (bits - 32) or (rise := miss(x) - miss(before)) == 0:
+            break
+        x, before = (x - miss(x) * (x - before) / rise).mid(), x
+    return x
 
 
 def _value(expr: Expr, values: Mapping[str, arb]) -> Any:

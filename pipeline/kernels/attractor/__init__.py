@@ -1,0 +1,1 @@
+"""The test `attractor`: attracting cycles, and the bands of chaotic attractors."""
