@@ -11,6 +11,8 @@ from pipeline.kernels.record import Test, settings_of
 from pipeline.maps.family import Family
 
 _PACKAGES = ("lorenz-sweep", "numpy", "numba", "xarray", "zarr", "dask")
+# Each variable names its family too, since xarray often drops the attributes of a Dataset.
+FAMILY_RECORD = "family_record"
 
 
 @cache
@@ -34,6 +36,10 @@ def as_attributes(provenance: Mapping[str, Any]) -> dict[str, Any]:
         "family": provenance["family"]["name"],
         "provenance": json.dumps(provenance),
     }
+
+
+def family_attribute(record: Mapping[str, Any]) -> dict[str, str]:
+    return {FAMILY_RECORD: json.dumps(record)}
 
 
 def provenance_of(attributes: Mapping[Any, Any]) -> dict[str, Any]:

@@ -37,7 +37,7 @@ def results(stores):
 def test_netcdf_reads_back_equal(cli, stores, results, tmp_path):
     cli("export", stores / "=one.zarr", "out/one.nc")
     back = xr.load_dataset(tmp_path / "out/one.nc", engine="h5netcdf")
-    assert back.equals(results)
+    assert back.equals(results.sortby("beta")), "CF wants each axis in order"
     assert (back.leo.dtype, back.leo.flag_values.dtype) == (np.int8, np.int8)
     assert back.leo.flag_meanings == results.leo.flag_meanings
     assert back.provenance == results.provenance

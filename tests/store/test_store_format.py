@@ -50,7 +50,7 @@ assert np.array_equal(ds.beta, np.linspace(1, 2, 24))
 flags = dict(zip(ds.large.flag_values, ds.large.flag_meanings.split()))
 assert flags[-2] == "not_computed" and flags[1] == "yes"
 made = json.loads(ds.provenance)
-assert ds.format_version == 1 and made["tests"]["sum"]["offset"] == 0 and made["versions"]
+assert ds.format_version == 2 and made["tests"]["sum"]["offset"] == 0 and made["versions"]
 """
     subprocess.run([sys.executable, "-W", "error::UserWarning", "-c", script], check=True)
     unconsolidated = zarr.open_group(store, mode="r", use_consolidated=False)
@@ -136,10 +136,10 @@ def test_respacing_a_formula_still_resumes(store, client):
 
 def test_a_newer_format_is_refused(store, client):
     pipeline.sweep(own_plane(), Sum(), store, client)
-    zarr.open_group(store).attrs["format_version"] = 2
+    zarr.open_group(store).attrs["format_version"] = 3
     before = files_of(store)
     for use in (open_results, lambda path: pipeline.sweep(own_plane(), Sum(), path, client)):
-        with pytest.raises(InputError, match=r"format 2.*newer lorenz-sweep"):
+        with pytest.raises(InputError, match=r"format 3.*newer lorenz-sweep"):
             use(store)
     assert files_of(store) == before
 
