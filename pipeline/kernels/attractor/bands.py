@@ -73,7 +73,8 @@ def seek_bands(
     if doubt == TOO_FINE and not spare(entries):
         for half in halves(p):
             work[_OUTER, half] = _far_end(p, half, seeds[half])
-        if (size := _enclose(m, p, steps, work, rows)) > 0:
+        size = _enclose(m, p, steps, work, rows)
+        if size > 0:
             enter(entries, runtime(ENCLOSURE), size)
     return doubt
 
