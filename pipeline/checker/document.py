@@ -60,8 +60,15 @@ def verify_certificate(document: Any, effort: float = 1) -> str:
     data = [read(value) for read, value in zip(readers.values(), given, strict=True)]
     roots, allowed = _roots(*field) if field else Roots(), Effort(effort)
 
-    def attempt(bits: int, quick: bool) -> arguments.Claim:
-        return check(LorenzMap(family, Algebra(formulas, roots, bits, allowed), quick), *data)
+    def attempt(bits: int, is_last: bool) -> arguments.Claim:
+        m = LorenzMap(family, Algebra(formulas, roots, bits, allowed), quick=True)
+        try:
+            return check(m, *data)
+        except CertificateError as error:
+            if isinstance(error, TooLong) or not is_last:
+                raise
+        m.quick = False
+        return check(m, *data)
 
     proved = _with_rising_precision(attempt, MARGIN * bits)
     require(proved == claimed, f"the claim is false: the map is {_WORDS[proved]}")
@@ -73,11 +80,10 @@ def verify_certificate(document: Any, effort: float = 1) -> str:
 
 def _with_rising_precision(attempt: Callable[[int, bool], Result], most: int) -> Result:
     """Each attempt is a whole proof. Few bits do for most, and cost far less."""
-    attempts = [(bits, True) for bits in (FIRST_BITS, 4 * FIRST_BITS) if 2 * bits < most]
     complaint = None
-    for bits, quick in [*attempts, (most, True), (most, False)]:
+    for bits in [*(bits for bits in (FIRST_BITS, 4 * FIRST_BITS) if 2 * bits < most), most]:
         try:
-            return attempt(bits, quick)
+            return attempt(bits, bits == most)
         except RecursionError:
             raise CertificateError("the formulas nest too deeply to check") from None
         except TooLong as error:

@@ -2,9 +2,10 @@
 
 from pipeline.checker.ranges import CertificateError
 
-# The unit is about a microsecond.
-LIMIT = 10**7
-ON_BALLS, ON_SERIES, ON_RANGES, ON_POLYNOMIALS = 2, 4, 40, 100
+# Some ten seconds, and the costs of one operation. The limit leaves room for an orbit of the
+# default `steps`, on a branch of the size of nlCNV's.
+LIMIT = 25 * 10**6
+ON_BALLS, ON_SERIES, ON_RANGES, ON_POLYNOMIALS = 1, 3, 80, 200
 
 
 class TooLong(CertificateError):
@@ -17,7 +18,7 @@ class Effort:
 
     def spend(self, units: float, bits: int = 0) -> None:
         """Long numbers cost more."""
-        self.left -= units * (1 + (bits / 2000) ** 2)
+        self.left -= units * (1 + (bits / 3000) ** 2)
         if self.left < 0:
             raise TooLong(
                 "checking it takes more work than the limit allows, so its claim is neither "

@@ -107,7 +107,7 @@ class LorenzMap:
 
     def _within(self, side: int, lo: Any, hi: Any) -> Range:
         start, stop = self.marks[side : side + 2]
-        if start.hi <= lo and hi <= stop.lo and lo is hi:
+        if lo is hi and start.hi <= lo <= stop.lo:
             return Range(lo, hi, start.bits)
         return start.of(min(max(lo, start.lo), stop.lo), min(max(hi, start.hi), stop.hi))
 
