@@ -40,8 +40,8 @@ study = Figure(
     title="The paper's conjectures on a grid",
     caption="Left: for β ≤ √2, maps with α ≤ 1 − 1/β or α ≥ 1 + 1/β − β are conjectured to be "
     "transitive. Right: transitivity and LEO are conjectured to differ at countably many points at "
-    "most. The legends count proved verdicts. They are evidence on this grid and say nothing of "
-    "the points between.",
+    "most. The legends count proved verdicts. Both conjectures are proved for every point in "
+    "docs/proofs.md; the only exceptions to the second are the tips of the lenses.",
     studies=[fine],
     draw=draw,
 )
