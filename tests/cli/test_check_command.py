@@ -12,6 +12,7 @@ from pipeline.analysis.one_map.point_report import point_report
 from pipeline.analysis.one_map.point_text import rows
 from pipeline.cli.main import main
 from pipeline.kernels.registry import TEST_NAMES
+from pipeline.kernels.unanswered import point_text
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "power_law.toml"
 NEURON_WORDS = [f"{name}={value}" for name, value in NEURON.items()]
@@ -107,6 +108,41 @@ def test_minus_infinity_is_valid_json(check):
 def test_a_saved_certificate_verifies(check, cli):
     check("beta", "alpha=0.4", "beta=1.2", "--certificate", "lens.json")
     assert "not transitive" in cli("verify", "lens.json").stdout
+
+
+def test_values_are_exact_as_typed(check, capsys):
+    words = ("beta", "beta=sqrt(2)", "alpha=1 - beta/2", "--tests=proof")
+    assert "transitive: yes, mixing: no" in check(*words, "--certificate=tip.json")
+    assert main(["verify", "tip.json"]) == 0
+    assert '"1 - beta/2" beta=sqrt(2) is transitive, but' in capsys.readouterr().out
+    report = strict_json(check(*words, "--json"))
+    assert report["parameters"] == {"alpha": 0.2928932188134525, "beta": math.sqrt(2)}
+    assert report["typed"] == {"alpha": "1 - beta/2", "beta": "sqrt(2)"}
+
+
+@pytest.mark.parametrize(
+    ("alpha", "beta", "verdict"),
+    [
+        ("0.2", "1.8", 1),
+        ("0.2", "1.80000000000000000001", -1),
+        ("0.5", "1.00000000000000000001", 0),
+    ],
+)
+def test_admissibility_is_exact_from_words_and_files(check, tmp_path, alpha, beta, verdict):
+    (tmp_path / "line.toml").write_text(
+        f'family = "beta"\ntests = ["leo"]\n[axes]\nalpha = [0.1]\n[fixed]\nbeta = {beta}\n'
+    )
+    for words in ("beta", f"beta={beta}"), ("line.toml",):
+        words += (f"alpha={alpha} - (beta - 1)/2*{int(verdict == 0)}", "--tests=proof,leo")
+        report = strict_json(check(*words, "--json"))
+        assert (report["admissible"], report["results"]["proved_leo"]) == (verdict >= 0, verdict)
+        assert ("nearest doubles" in check(*words)) == (verdict != 1)
+
+
+def test_a_warning_names_the_very_double(check):
+    words = point_text({"alpha": 0.2, "beta": 1.8}).partition("check: ")[2].rstrip(")").split()
+    report = strict_json(check("beta", *words, "--tests=proof", "--json"))
+    assert report["results"]["proved_leo"] == -1
 
 
 def test_a_certificate_never_replaces_a_study(check, tmp_path):
