@@ -58,13 +58,14 @@ def test_a_json_number_is_a_double_and_a_string_is_exact():
         ({"claim": LEO}, "claim is false"),
         ({"claim": {"transitive": False}}, "claim is false"),
         ({"parameters": {"alpha": "1 - 1/beta + 1e-300"}}, "claim is false|escapes"),
-        ({"parameters": {"beta": "2^(1/3) - 1e-300"}}, "claim is false|escapes"),
+        ({"parameters": {"beta": "2^(1/3) - 1e-20"}}, "claim is false|escapes"),
         ({"parameters": {"beta": (2 ** (1 / 3)).hex()}}, "claim is false|escapes"),
         ({"parameters": {"beta": "alpha"}}, "cannot be read"),
         ({"parameters": {"beta": "2^(1/3) + 0*log(sqrt(2)^2 - 2)"}}, "outside its domain"),
         ({"argument": {"n": 2}}, "not the last stage"),
         ({"argument": {"k": 2}}, "not the last stage"),
         ({"argument": {"n": 2**53}}, "cut before"),
+        ({"argument": {"algebra": False}}, "too near"),
         ({"field": None}, "too near"),
         ({"field": {"roots": [["0", "-1"]]}}, "too near"),
         ({"field": {"modulus": ["-3", "0", "0", "1"]}}, "no zero"),
@@ -112,11 +113,11 @@ def test_an_edge_is_no_tip_and_a_curved_map_that_escapes_is_not_leo():
 def test_a_bad_branch_is_rejected_far_within_the_limit(extra):
     family = pipeline.Family(left="1 + 1.5*(x - 1/2)", right="1.5*(x - 1/2)^1", cut="1/2")
     document = forged(typed_certificate(family), family={"right": f"1.5*(x - 1/2) + {extra}"})
-    with pytest.raises(CertificateError, match="not shown to be defined|not above 1") as caught:
+    with pytest.raises(CertificateError, match=r"not shown to be defined|not above 1") as caught:
         verify_certificate(document, effort=0.5)
     assert "limit" not in str(caught.value)
 
 
 def test_the_limit_is_no_verdict_on_the_claim():
-    with pytest.raises(CertificateError, match="neither confirmed nor refuted.*--effort 0.01"):
+    with pytest.raises(CertificateError, match=r"neither confirmed nor refuted.*--effort 0.01"):
         verify_certificate(released("near_an_edge"), effort=0.001)

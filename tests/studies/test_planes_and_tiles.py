@@ -44,3 +44,10 @@ def test_a_hundred_million_points_make_few_tiles_of_modest_size(shape):
     tiling = tiling_for(shape)
     assert len(tiling) < 500
     assert math.prod(tiling.tile) < 300_000
+
+
+def test_mesh_treats_every_arange_alike():
+    for step in (0.1, 0.01, 0.03, 0.007):
+        axes = {"alpha": np.arange(0, 1, step), "beta": np.arange(1.1, 2, step, dtype=np.float32)}
+        assert Plane("beta", axes, mesh=50).shape == (50, 50)
+    assert Plane("beta", {"beta": np.geomspace(1.1, 1.2, 9)}, {"alpha": 0}, mesh=50).shape == (9,)

@@ -61,13 +61,13 @@ def test_the_kernel_decides_them_without_rationals(monkeypatch):
     "right",
     [
         "where(x < 0.7, 1.5*(x - 0.5), 1.5*(x - 0.5) + (x - 0.7)^1.5)",
-        "where(x < 3/4, 1.5*(x - 0.5), 0.375 + 1.2*sqrt(x - 3/4) + 0*x) + (x - 0.5)/20",
-        "1.5*(x - 0.5) + where(2*x >= sqrt(2), (x - sqrt(0.5))^0.6/5 - (x - sqrt(0.5))^0.7/99, 0)",
+        "where(x < 3/4, 1.5*(x - 0.5), 0.375 + 1.2*sqrt(x - 3/4)) + (x - 0.5)/20",
+        "1.5*(x - 0.5) + where(x >= sqrt(0.5), (x - sqrt(0.5))^0.6/5 - (x - sqrt(0.5))^0.7/99, 0)",
         "1.5*(x - 0.5) + (abs(x - 0.7)^1.5 - 0.2^1.5)/10",
     ],
 )
 def test_a_power_inside_a_branch(right):
-    assert certified(with_right(right.replace("sqrt(2)", "2*sqrt(0.5)"))) == LEO
+    assert certified(with_right(right)) == LEO
 
 
 @pytest.mark.parametrize(
