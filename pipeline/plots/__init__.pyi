@@ -1,3 +1,5 @@
+from .bifurcation import bifurcation_diagram as bifurcation_diagram
+from .bifurcation import orbit_diagram as orbit_diagram
 from .charts import chart as chart
 from .charts import curve as curve
 from .charts import panels as panels
@@ -7,5 +9,4 @@ from .saving import save as save
 from .saving import to_matplotlib as to_matplotlib
 from .single_maps import cobweb as cobweb
 from .single_maps import density as density
-from .single_maps import orbit_diagram as orbit_diagram
 from .single_maps import time_series as time_series

@@ -1,4 +1,4 @@
-"""Pictures of one map, and of its orbits as one parameter moves."""
+"""Pictures of one map."""
 
 import holoviews as hv
 import numpy as np
@@ -6,42 +6,70 @@ import numpy as np
 from pipeline.analysis.one_map.single_map import Map
 from pipeline.errors import InputError
 from pipeline.hints import Floats
-from pipeline.kernels.common.orbit import fill_orbits
-from pipeline.kernels.common.routes import self_maps
+from pipeline.kernels.common.pieces import END, JOINT, JUMP, START
 from pipeline.kernels.record import MAX_SEED
-from pipeline.plots import raster
 from pipeline.plots.backends import View, styled
 from pipeline.plots.charts import chart, curve
-from pipeline.plots.legends import BLUE, GREY, PALE, RED, assignments, symbol
-from pipeline.plots.painters import pixel_image
-from pipeline.plots.planes import MOST_PIXELS
-from pipeline.studies.plane import Plane, whole_number
+from pipeline.plots.legends import BLUE, GREY, RED, assignments, symbol
+from pipeline.studies.plane import whole_number
 
 TRANSIENT = 1000
-BRANCH_POINTS, HISTOGRAM_BINS, DIAGRAM_ROWS = 400, 200, 600
+BRANCH_POINTS, HISTOGRAM_BINS = 400, 200
 MOST_DRAWN_TERMS, MOST_COUNTED_TERMS = 10**6, 10**8
-SHADES = ["#ffffff", "#c6d4f8", "#93adf0", "#6084e6", "#2f5cd9", "#1239ad", "#0b2470", "#000000"]
 
 
 def cobweb(
     m: Map, steps: int = 40, start: float | None = None, *, title: str | None = None
 ) -> View:
-    """The graph and the diagonal, with `steps` of an orbit from `start` or a random point."""
+    """The graph and the diagonal, with `steps` of an orbit.
+
+    Parameters
+    ----------
+    m
+        A `Map`, with any pieces.
+    steps
+        0 draws the graph alone.
+    start
+        By default, a random point.
+    title
+        By default, the parameters.
+
+    Examples
+    --------
+    >>> import pipeline
+    >>> picture = pipeline.plots.cobweb(pipeline.Map("beta", alpha=0.4, beta=1.2), start=0.1)
+    """
     steps = whole_number("steps", steps, 0, MOST_DRAWN_TERMS)
     domain = (_checked(m).lower, m.upper)
     layers = [curve(domain, domain, colour=GREY, width=0.6, dashed=True)]
     if steps:
         layers.append(curve(*cobweb_path(m.orbit(steps + 1, start)), colour=RED, width=0.5))
     layers.append(curve(*graph(m), colour=BLUE, width=1.6))
-    axes = {"xlabel": "x", "ylabel": "f(x)", "xlim": domain, "ylim": domain}
+    x = symbol(m.family.variable)
+    axes = {"xlabel": x, "ylabel": f"f({x})", "xlim": domain, "ylim": domain}
     return chart(*layers, title=_title(m, title), **axes)  # type: ignore[arg-type]
 
 
 def density(m: Map, length: int = 1_000_000, *, seed: int = 0, title: str | None = None) -> View:
-    """The invariant density, over the histogram of `length` terms of a random orbit."""
+    """The invariant density, over the histogram of a random orbit.
+
+    Parameters
+    ----------
+    m
+        A `Map` that has a density.
+    length, seed
+        The number of terms of the orbit, and what chooses its start.
+    title
+        By default, the parameters.
+
+    Examples
+    --------
+    >>> import pipeline
+    >>> picture = pipeline.plots.density(pipeline.Map("beta", alpha=0.4, beta=1.2), 10_000)
+    """
     length = whole_number("length", length, 1, MOST_COUNTED_TERMS)
     heights = _checked(m).density().values
-    counted = histogram(m, m.orbit(length, transient=TRANSIENT, seed=seed))
+    counted = histogram(m, _orbit_in_support(m, length, seed))
     fill = "#a9c1f5"
     bars = hv.Area(staircase(m, counted), label="orbit histogram")
     return chart(
@@ -52,7 +80,7 @@ def density(m: Map, length: int = 1_000_000, *, seed: int = 0, title: str | None
         ),
         curve(*staircase(m, heights), label="invariant density", colour=RED, width=0.9),
         title=_title(m, title),
-        xlabel="x",
+        xlabel=symbol(m.family.variable),
         ylabel="density",
         xlim=(m.lower, m.upper),
         ylim=(0, 1.08 * max(heights.max(), counted.max())),
@@ -69,85 +97,71 @@ def time_series(
     seed: int = 0,
     title: str | None = None,
 ) -> View:
-    """The terms of an orbit against time, with the cut dashed."""
+    """The terms of an orbit against time, with the cut dashed.
+
+    Parameters
+    ----------
+    m
+        A `Map`.
+    length, start, transient, seed
+        As for `Map.orbit`.
+    title
+        By default, the parameters.
+
+    Examples
+    --------
+    >>> import pipeline
+    >>> picture = pipeline.plots.time_series(pipeline.Map("beta", alpha=0.4, beta=1.2), 50)
+    """
     length = whole_number("length", length, 2, MOST_DRAWN_TERMS)
     terms = _checked(m).orbit(length, start, transient, seed)
     times = transient + np.arange(length)
     layers = [curve(times, terms, colour=BLUE, width=0.7, markers=length <= 1000)]
-    if m.family.has_cut:
-        layers.append(
-            curve(
-                times[[0, -1]],
-                m.cut,
-                label=f"cut, x = {m.cut:.4g}",
-                colour=RED,
-                width=0.8,
-                dashed=True,
-            )
-        )
+    x = symbol(m.family.variable)
+    if m.family.has_cut or len(m.cuts) == 1:
+        label = f"cut, {x} = {m.cut:.4g}"
+        layers.append(curve(times[[0, -1]], m.cut, label=label, colour=RED, width=0.8, dashed=True))
     margin = (m.upper - m.lower) / 25
     limits = (m.lower - margin, m.upper + margin)
-    return chart(*layers, title=_title(m, title), xlabel="n", ylabel="xₙ", ylim=limits, aspect=4)
-
-
-def orbit_diagram(
-    line: Plane, length: int = 10_000, *, seed: int = 0, title: str | None = None
-) -> View:
-    """Where `length` terms of a random orbit lie, for each map of a Plane with one axis.
-
-    Darker is more often. Maps that are not admissible, or whose orbit breaks, are pale grey.
-    """
-    if not isinstance(line, Plane) or len(line.axes) != 1:
-        raise InputError("orbit_diagram needs a pipeline.Plane with one axis and the rest fixed.")
-    ((name, values),) = line.axes.items()
-    across = raster.pixels_along(values, MOST_PIXELS)
-    used, columns = np.unique(across.nearest, return_inverse=True)
-    terms = _orbits(
-        line,
-        {**line.fixed, name: values[used]},
-        whole_number("length", length, 1, MOST_COUNTED_TERMS // len(used)),
-        whole_number("seed", seed, 0, MAX_SEED),
-    )
-    sound = ~np.isnan(terms[:, 0])
-    if not sound.any():
-        raise InputError(f"no map of {line!r} is admissible. Move its axis.")
-    low, high = np.nanmin(terms), np.nanmax(terms)
-    margin = (high - low) / 50 or 0.5
-    up = raster.pixels_along(np.linspace(low - margin, high + margin, DIAGRAM_ROWS), DIAGRAM_ROWS)
-    shades = np.full((len(used), DIAGRAM_ROWS), np.nan, np.float32)
-    for row in np.flatnonzero(sound):
-        visits = np.histogram(terms[row], DIAGRAM_ROWS, (up.start, up.stop))[0]
-        # Even a single visit must stand out from none, and from the grey of no map.
-        typical = np.median(visits[visits > 0])
-        shades[row] = np.where(visits, 0.35 + 0.4 * visits / typical, 0)
-    image = pixel_image(shades[columns], [across, up])
-    styled(image, cmap=SHADES, clim=(0, 1.2), clipping_colors={"NaN": PALE})
-    heading = assignments(line.fixed) if title is None else title
-    return chart(image, title=heading, xlabel=symbol(name), ylabel="x", aspect=1.5)
-
-
-def _orbits(line: Plane, values: dict[str, float | Floats], length: int, seed: int) -> Floats:
-    points = np.column_stack(np.broadcast_arrays(*(values[p] for p in line.family.parameters)))
-    fit, family, placed, _ = self_maps(line.family, points, np.empty(len(points), np.int8))
-    found = np.empty((len(fit), length))
-    fill_orbits(family, placed, found, transient=TRANSIENT, seed=seed, shaken=True)
-    terms = np.full((len(points), length), np.nan)
-    terms[fit] = found
-    return terms
+    return chart(*layers, title=_title(m, title), xlabel="n", ylabel=f"{x}ₙ", ylim=limits, aspect=4)
 
 
 def graph(m: Map) -> tuple[Floats, Floats]:
-    """Points of both branches, with a NaN between them so that the jump is not drawn."""
-    left = np.linspace(m.lower, m.cut, BRANCH_POINTS)
-    if not m.family.has_cut:
-        return left, m.left(left)
-    right = np.linspace(m.cut, m.upper, BRANCH_POINTS)
-    return np.r_[left, np.nan, right], np.r_[m.left(left), np.nan, m.right(right)]
+    """Points of each piece, with a NaN at each jump so that no line crosses it."""
+    if not len(pieces := m._found.pieces):
+        return _sampled_graph(m)
+    parts = []
+    for j, row in enumerate(pieces):
+        x = np.linspace(row[START], row[END], BRANCH_POINTS)
+        parts += [(x, m._found.value(j, x))] + [([np.nan], [np.nan])] * int(row[JOINT] == JUMP)
+    xs, ys = np.concatenate(parts, axis=1)
+    return xs, ys
+
+
+def _sampled_graph(m: Map) -> tuple[Floats, Floats]:
+    """For a map that leaves its domain or has too many pieces: break where a step stands out."""
+    x = np.linspace(m.lower, m.upper, 40 * BRANCH_POINTS)
+    y = np.where(np.isfinite(values := m(x)), values, np.nan)
+    steps = np.pad(abs(np.diff(y)), 1, constant_values=np.inf)
+    usual = np.minimum(steps[:-2], steps[2:])
+    jumps = 1 + np.flatnonzero(steps[1:-1] > 4 * usual + (m.upper - m.lower) / 1000)
+    return np.insert(x, jumps, np.nan), np.insert(y, jumps, np.nan)
 
 
 def cobweb_path(terms: Floats) -> tuple[Floats, Floats]:
     corners = np.repeat(terms, 2)
     return corners[:-1], corners[1:]
+
+
+def _orbit_in_support(m: Map, length: int, seed: int) -> Floats:
+    """Where attractors coexist, a random start may lead to another one than the density's."""
+    if len(m._attractors.resolved) < 2:
+        return m.orbit(length, transient=TRANSIENT, seed=seed)
+    ends, first = m._attractors.support.ravel(), whole_number("seed", seed, 0, MAX_SEED)
+    for seed in ((first + k) % MAX_SEED for k in range(200)):
+        if np.searchsorted(ends, m.orbit(1, transient=TRANSIENT, seed=seed)[0]) % 2:
+            break
+    return m.orbit(length, transient=TRANSIENT, seed=seed)
 
 
 def histogram(m: Map, terms: Floats) -> Floats:
