@@ -109,12 +109,15 @@ class LorenzMap:
         require(start < self.cut.lo and self.cut.hi < stop, "an interval does not hold the cut")
         return [(LEFT, start, self.cut.hi), (RIGHT, self.cut.lo, stop)]
 
+    def spend_on_images(self, count: int) -> None:
+        self._spend(count * ON_RANGES * max(self.sizes))
+
     def _spend(self, units: float) -> None:
         self.algebra.effort.spend(units, self.algebra.numbers.x.bits)
 
     def _within(self, side: int, lo: Any, hi: Any) -> Range:
         start, stop = self.marks[side : side + 2]
-        if start.hi <= lo and hi <= stop.lo and lo is hi:
+        if lo is hi and start.hi <= lo <= stop.lo:
             return Range(lo, hi, start.bits)
         return start.of(min(max(lo, start.lo), stop.lo), min(max(hi, start.hi), stop.hi))
 

@@ -17,6 +17,7 @@ _RECORDS = {
     "entropy": "pipeline.kernels.entropy.record:Entropy",
     "lyapunov": "pipeline.kernels.lyapunov.record:Lyapunov",
     "zero_one": "pipeline.kernels.zero_one:ZeroOne",
+    "attractor": "pipeline.kernels.attractor.record:Attractor",
 }
 
 # The tests of single points, and all tests: some are of whole cells.
