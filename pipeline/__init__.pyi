@@ -8,7 +8,7 @@ from .kernels.entropy.record import Entropy as Entropy
 from .kernels.leo.record import Leo as Leo
 from .kernels.lyapunov.record import Lyapunov as Lyapunov
 from .kernels.proof.record import Proof as Proof
-from .kernels.rotation import Rotation as Rotation
+from .kernels.rotation.record import Rotation as Rotation
 from .kernels.transitivity.record import Transitivity as Transitivity
 from .kernels.zero_one import ZeroOne as ZeroOne
 from .maps.family import Family as Family

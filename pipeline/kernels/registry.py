@@ -13,7 +13,7 @@ _RECORDS = {
     "transitivity": "pipeline.kernels.transitivity.record:Transitivity",
     "leo": "pipeline.kernels.leo.record:Leo",
     "proof": "pipeline.kernels.proof.record:Proof",
-    "rotation": "pipeline.kernels.rotation:Rotation",
+    "rotation": "pipeline.kernels.rotation.record:Rotation",
     "entropy": "pipeline.kernels.entropy.record:Entropy",
     "lyapunov": "pipeline.kernels.lyapunov.record:Lyapunov",
     "zero_one": "pipeline.kernels.zero_one:ZeroOne",

@@ -8,7 +8,9 @@ import numpy as np
 from pipeline.compiler.entry import run_kernel
 from pipeline.hints import Codes, Floats
 from pipeline.kernels.common.orbit import BROKEN_ORBIT
+from pipeline.kernels.common.pieces import Table
 from pipeline.kernels.entropy.lorenz import entropy_kernel, sequences_kernel, workspace
+from pipeline.kernels.entropy.on_pieces import pieces_entropy_kernel
 from pipeline.kernels.entropy.outcomes import (
     BROKEN,
     ENCLOSED,
@@ -17,9 +19,10 @@ from pipeline.kernels.entropy.outcomes import (
     NO_HORSESHOE,
     NO_OVERLAP,
     ROUNDING,
+    TOO_LARGE,
     TOO_SHORT,
 )
-from pipeline.kernels.record import NumericalTest, Variable, setting
+from pipeline.kernels.record import LORENZ, PIECES, NumericalTest, Variable, setting
 from pipeline.maps.family import Family
 
 _MAX_PRECISE_LENGTH = 2000
@@ -27,14 +30,38 @@ _MAX_PRECISE_LENGTH = 2000
 
 @dataclass(frozen=True, kw_only=True)
 class Entropy(NumericalTest):
-    """Within `tolerance`, or NaN if `terms` symbols of each kneading sequence cannot show that."""
+    """Within `tolerance`, or NaN if `terms` symbols of each kneading sequence cannot show that.
+
+    Parameters
+    ----------
+    tolerance : float
+        The largest error of a value.
+    terms : int
+        The most steps for which the ends of the pieces are followed.
+
+    Examples
+    --------
+    >>> import pipeline
+    >>> tent = pipeline.Family(map="2*min(x, 1 - x)")
+    >>> round(pipeline.evaluate(tent, pipeline.Entropy()).entropy.item(), 6)
+    0.693147
+    """
 
     name = "entropy"
     _variables = (Variable("entropy", "topological entropy"),)
     _revision = 2
+    _tuned = True
 
     tolerance: float = setting(1e-6, least=1e-12, most=0.1)
     terms: int = setting(131_072, least=FIRST_LENGTH, most=10**7)
+
+    @property
+    def _needs(self) -> str:
+        return PIECES if self._revision > 1 else LORENZ
+
+    @property
+    def _narrows(self) -> bool:
+        return self._revision > 1
 
     def _describe(self, family: Family, values: Mapping[str, float], *results: float) -> str:
         within = f"within {self.tolerance:g}"
@@ -46,6 +73,24 @@ class Entropy(NumericalTest):
             ROUNDING: f"rounding hides its value to {within}; raise its tolerance",
             BROKEN: BROKEN_ORBIT,
         }[int(results[1])]
+
+    def _describe_on_pieces(
+        self, family: Family, values: Mapping[str, float], *results: float
+    ) -> str:
+        return {
+            ENCLOSED: f"within {self.tolerance:g}, from the Markov diagram",
+            NO_OVERLAP: "the ranges of the pieces do not overlap",
+            NO_HORSESHOE: f"the Markov diagram allows less than {self.tolerance:g}",
+            TOO_LARGE: "its Markov diagram is too large to solve",
+        }.get(int(results[1])) or self._describe(family, values, *results)
+
+    def _compute_on_pieces(
+        self, family: Family, points: Floats, table: Table
+    ) -> tuple[Floats, Codes]:
+        entropies, outcomes = np.empty(len(points)), np.empty(len(points), np.int8)
+        settings = (self.tolerance, self.terms)
+        run_kernel(pieces_entropy_kernel, family, points, table, settings, entropies, outcomes)
+        return entropies, outcomes
 
     def _compute(self, family: Family, points: Floats) -> tuple[Floats, Codes]:
         entropies, outcomes = np.empty(len(points)), np.empty(len(points), np.int8)

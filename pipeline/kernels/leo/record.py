@@ -15,24 +15,51 @@ from pipeline.compiler.codegen import bare, jit
 from pipeline.compiler.entry import run_kernel
 from pipeline.hints import Codes, Floats, MapTuple
 from pipeline.kernels.common.branches import map_at, step
+from pipeline.kernels.common.pieces import Table
 from pipeline.kernels.leo.images import BROKEN, NEVER, covering_time, may_cover
-from pipeline.kernels.record import NumericalTest, Variable, setting
+from pipeline.kernels.leo.on_pieces import pieces_leo_kernel
+from pipeline.kernels.record import LORENZ, PIECES, NumericalTest, Variable, setting
 from pipeline.maps.family import Family
 
 
 @dataclass(frozen=True, kw_only=True)
 class Leo(NumericalTest):
-    """Yes if each of `subdivisions` equal intervals covers the domain within `iterations`."""
+    """Yes if each of `subdivisions` equal intervals covers the domain within `iterations`.
+
+    Parameters
+    ----------
+    subdivisions : int
+        The number of equal intervals that the domain is divided into.
+    iterations : int
+        The steps allowed to each.
+
+    Examples
+    --------
+    >>> import pipeline
+    >>> pipeline.evaluate("beta", pipeline.Leo(subdivisions=50), alpha=0.1, beta=1.8).leo.item()
+    1
+    """
 
     name = "leo"
     _variables = (Variable("leo", "numerical LEO", verdict=True),)
+    _revision = 2
+    _tuned = True
 
     subdivisions: int = setting(100, most=10**7)
     iterations: int = setting(1000, most=10**7)
 
+    @property
+    def _needs(self) -> str:
+        return PIECES if self._revision > 1 else LORENZ
+
     def _compute(self, family: Family, points: Floats) -> tuple[Codes]:
         verdicts = np.empty(len(points), np.int8)
         run_kernel(leo_kernel, family, points, self.subdivisions, self.iterations, verdicts)
+        return (verdicts,)
+
+    def _compute_on_pieces(self, family: Family, points: Floats, table: Table) -> tuple[Codes]:
+        verdicts, settings = np.empty(len(points), np.int8), (self.subdivisions, self.iterations)
+        run_kernel(pieces_leo_kernel, family, points, table, settings, verdicts)
         return (verdicts,)
 
     def _describe(self, family: Family, values: Mapping[str, float], *results: float) -> str:
