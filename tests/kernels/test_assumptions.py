@@ -5,7 +5,7 @@ import pytest
 
 import pipeline
 from pipeline.errors import AssumptionWarning
-from pipeline.kernels.record import explain
+from pipeline.kernels.record import at_revision, explain
 from pipeline.maps.builtin import family_named
 
 # The doubling map with slope 1.9, spoiled in a different way by each parameter.
@@ -25,8 +25,6 @@ def test_the_unspoiled_map_passes():
 @pytest.mark.parametrize(
     ("change", "test", "reason"),
     [
-        ({"short": 0.01}, "leo", "not onto at the cut"),
-        ({"wobble": 40}, "leo", "decreases"),
         ({"steep": 2.1}, "leo", "leaves its domain"),
         ({"steep": 2.1}, "transitivity", "leaves its domain"),
         ({"hole": 0.1}, "leo", "NaN"),
@@ -40,7 +38,16 @@ def test_a_broken_assumption_is_named(change, test, reason):
         assert pipeline.evaluate(SPOILED, test, **SOUND | change)[test] == 2
 
 
-def test_any_self_map_has_a_transitivity_verdict_but_no_leo():
+@pytest.mark.parametrize(
+    ("change", "reason"), [({"short": 0.01}, "not onto at the cut"), ({"wobble": 40}, "decreases")]
+)
+def test_what_makes_a_map_no_lorenz_map_is_named(change, reason):
+    lorenz_only = at_revision(pipeline.Leo(), 1)
+    with pytest.warns(AssumptionWarning, match=reason):
+        assert pipeline.evaluate(SPOILED, lorenz_only, **SOUND | change).leo == 2
+
+
+def test_any_self_map_has_a_verdict():
     def logistic(x, r):
         return r * x * (1 - x)
 

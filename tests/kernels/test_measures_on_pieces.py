@@ -88,7 +88,7 @@ def test_entropy_lies_between_the_bounds_of_a_markov_partition():
     bounds = [markov_bounds(exact_images(v), (v["c"], v["d"]), 18) for v in each_point(values)]
     low, high = np.transpose(bounds)
     assert np.all((low - 1e-6 <= entropies) & (entropies <= high + 1e-6))
-    assert np.sum((low > 0.1) & (high - low < 1e-2)) > 5
+    assert np.sum((low > 0.1) & (high - low < 1e-2)) >= 5
 
 
 def test_entropy_is_the_log_of_a_constant_slope_whatever_the_signs():

@@ -16,7 +16,7 @@ from pipeline.kernels.common.branches import clamp
 from pipeline.kernels.common.orbit import rounding
 from pipeline.kernels.common.pieces import DIRECTION, END, HAS_FLAT, START, piece_of, value
 
-MAX_NODES, MAX_EDGES = 2**13, 2**20
+MAX_NODES, MAX_EDGES, MAX_STEPS = 2**13, 2**20, 2**24
 INNER, OUTER = -1.0, 1.0
 # How an edge or a diagram ends, from the best on.
 DIES, WHOLE, UNFINISHED, FULL, NO_VALUE = range(5)
@@ -41,7 +41,7 @@ def build(m: MapTuple, p: Floats, side: float, length: int, space: Space) -> tup
     ends, nodes, buckets, edges = space
     buckets.fill(-1)
     _node_of(m, m.lower, m.upper, np.int64(0), np.int64(0), space)
-    source, count, edge_count, ending = 0, np.int64(1), 0, WHOLE
+    source, count, edge_count, all_steps, ending = 0, np.int64(1), 0, 0, WHOLE
     while source < count:
         start, end, depth = ends[source, 0], ends[source, 1], nodes[source, _DEPTH]
         for j in range(piece_of(p, start), len(p)):
@@ -49,7 +49,9 @@ def build(m: MapTuple, p: Floats, side: float, length: int, space: Space) -> tup
                 break
             part = max(start, p[j, START]), min(end, p[j, END])
             low, high, steps, fate = _follow(m, p, part[0], part[1], side, length - depth)
-            ending = max(ending, FULL if count == MAX_NODES or edge_count == MAX_EDGES else fate)
+            all_steps += steps
+            is_full = count == MAX_NODES or edge_count == MAX_EDGES or all_steps > MAX_STEPS
+            ending = max(ending, FULL if is_full else fate)
             if ending > UNFINISHED:
                 return count, edge_count, ending
             if fate == WHOLE or (fate == UNFINISHED and side == OUTER):
