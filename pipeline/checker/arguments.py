@@ -51,12 +51,14 @@ def _induce(u: Range, v: Range, s: Range, t: Range, count: int) -> tuple[Range, 
     return t * v - u, s * t
 
 
-def stage(m: LorenzMap, k: int, n: int) -> Claim:
-    """Theorem 14, in exact numbers."""
-    compare, (lower, cut, upper) = m.algebra.compare, m.ends
+def stage(m: LorenzMap, k: int, n: int, algebra: bool) -> Claim:
+    """Theorem 14. Without `algebra`, every comparison in it is strict."""
+    compare = m.algebra.compare if algebra else m.algebra.compare_ranges
+    lower, cut, upper = m.ends
     p, q = at(m.branches[LEFT], lower), at(m.branches[RIGHT], upper)
     sides = []
     for _ in range(2, n):
+        m.spend_on_images(4)
         side = RIGHT if compare(p, cut) >= 0 else LEFT
         require(side == RIGHT or compare(q, cut) <= 0, "the overlap is cut before time n")
         p, q = at(m.branches[side], p), at(m.branches[side], q)
