@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from kernel_routes import kernels_in
 
 import pipeline
 from pipeline.errors import AssumptionWarning
@@ -55,8 +56,8 @@ def test_any_self_map_has_a_verdict():
     with pytest.warns(AssumptionWarning, match="at 2 admissible points"):
         found = pipeline.evaluate(family, "transitivity", r=[3.2, 3.9, 4, 4.0002, 4.5])
     assert found.transitivity.values.tolist() == [0, 0, 1, 2, 2]
-    with pytest.raises(pipeline.InputError, match="no cut"):
-        pipeline.evaluate(pipeline.Family(map="r*x*(1 - x)"), "leo", r=4)
+    with kernels_in("python"):
+        assert pipeline.evaluate(family, "leo", r=[3.9, 4]).leo.values.tolist() == [0, 1]
 
 
 def test_the_doubling_map_keeps_the_algorithms_answer():

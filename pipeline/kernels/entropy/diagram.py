@@ -10,7 +10,7 @@ itineraries. With each widened, and unfinished edges led back to the domain, it 
 
 import numpy as np
 
-from pipeline.compiler.codegen import jit
+from pipeline.compiler.codegen import jit, runtime
 from pipeline.hints import Array, Floats, MapTuple
 from pipeline.kernels.common.branches import clamp
 from pipeline.kernels.common.orbit import rounding
@@ -40,8 +40,8 @@ def build(m: MapTuple, p: Floats, side: float, length: int, space: Space) -> tup
     """The numbers of nodes and of edges within `length` steps of the domain, and how that ends."""
     ends, nodes, buckets, edges = space
     buckets.fill(-1)
-    _node_of(m, m.lower, m.upper, np.int64(0), np.int64(0), space)
-    source, count, edge_count, all_steps, ending = 0, np.int64(1), 0, 0, WHOLE
+    _node_of(m, m.lower, m.upper, runtime(0), runtime(0), space)
+    source, count, edge_count, all_steps, ending = 0, runtime(1), 0, 0, WHOLE
     while source < count:
         start, end, depth = ends[source, 0], ends[source, 1], nodes[source, _DEPTH]
         for j in range(piece_of(p, start), len(p)):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pipeline.compiler.codegen import jit
+from pipeline.compiler.codegen import jit, runtime
 from pipeline.hints import Array, Codes, Floats, MapTuple
 from pipeline.kernels.common.branches import map_at
 from pipeline.kernels.common.orbit import rounding
@@ -55,7 +55,7 @@ def _entropy(
 ) -> tuple[float, int]:
     if not _ranges_overlap(m, p):
         return 0.0, NO_OVERLAP
-    length = np.int64(_FIRST_LENGTH)
+    length = runtime(_FIRST_LENGTH)
     while True:
         edges, matrix, inner = _diagram(m, p, INNER, length, space)
         if inner > UNFINISHED:
