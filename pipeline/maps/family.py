@@ -9,16 +9,15 @@ from typing import Any
 
 from pipeline.errors import InputError, is_number, unknown
 from pipeline.maps.expression import Expr, Foreign, Name, X, call, names, number, varies
+from pipeline.maps.family_shapes import AUTO, check_shapes, without_variable
 from pipeline.maps.formula import RESERVED, canonical, check_variable, parse
 from pipeline.maps.notation import hint_for
 from pipeline.maps.python_function import freeze
 
 Part = str | float | Callable[..., Any]
 
-MAX_PARTS = 64
 # These are arguments of the functions that take parameters by keyword.
 _ARGUMENT_NAMES = {"family", "tests", "self"}
-AUTO = "auto"
 # The ends of a domain that is found for each map. No user's name starts with an underscore.
 FOUND_ENDS = Name("_lower"), Name("_upper")
 
@@ -70,7 +69,7 @@ class Family:
         parts = {key: part for key, part in given.items() if part is not None}
         self._build(domain, conditions, definitions, name, variable, **parts)
         if not (varies(self.left) or varies(self.right)):
-            raise _without_variable(self)
+            raise without_variable(names(self.left) | names(self.right), variable)
 
     def _build(
         self,
@@ -82,7 +81,7 @@ class Family:
         **parts: Any,
     ) -> None:
         definitions = {} if definitions is None else definitions
-        _check_shapes(parts, domain, conditions, definitions, name)
+        check_shapes(parts, domain, conditions, definitions, name)
         check_variable(variable)
         self.finds_domain = isinstance(domain, str)
         # Enough to make the family again with one more definition.
@@ -137,7 +136,7 @@ class Family:
         if any(key in names(earlier) for earlier in self.definitions.values()):
             raise InputError(f"definitions: {key} is used before it is defined. Move it up.")
 
-    def _read_cuts(self, cuts: Part | Sequence[Part]) -> tuple[Expr, ...]:
+    def _read_cuts(self, cuts: Any) -> tuple[Expr, ...]:
         read = [
             self._read(cut, "cut") for cut in (cuts if isinstance(cuts, list | tuple) else [cuts])
         ]
@@ -194,14 +193,6 @@ class Family:
         return tree, record
 
 
-def _without_variable(family: Family) -> InputError:
-    used = sorted(names(family.left) | names(family.right))
-    hints = "".join(hint_for(name, family.variable) for name in used if family.variable in name)
-    likely = next((name for name in ("x", "y", "z", "v", "u", "θ", "theta") if name in used), "y")
-    advice = hints or f' If its state has another name, give it, as in variable = "{likely}".'
-    return InputError(f"the map has no {family.variable} in it, so it is constant.{advice}")
-
-
 def digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
@@ -209,36 +200,6 @@ def digest(text: str) -> str:
 def whole_map(family: Family) -> Expr:
     """Both branches as one formula in x."""
     return call("where", call("<", X, family.cut), family.left, family.right)
-
-
-def _check_shapes(
-    parts: Mapping[str, Any], domain: object, conditions: object, definitions: object, name: object
-) -> None:
-    if set(parts) == {"map", "cut"}:
-        if not callable(parts["map"]):
-            raise InputError(
-                "the cuts of a formula are found from it. Give map alone, without cut."
-            )
-    elif set(parts) not in ({"left", "right", "cut"}, {"map"}):
-        raise InputError(
-            "a family needs left, right and cut, or map alone; "
-            f"this one has {', '.join(parts) or 'none of them'}."
-        )
-    elif isinstance(parts.get("cut"), list | tuple):
-        raise InputError(
-            "left and right meet at one cut. For more pieces, give the whole map as map."
-        )
-    is_auto = isinstance(domain, str) and domain == AUTO
-    if not (is_auto or (isinstance(domain, list | tuple) and len(domain) == 2)):
-        raise InputError('domain must be its two ends, such as ["0", "1"], or "auto".')
-    if not isinstance(conditions, list | tuple | Mapping):
-        raise InputError('conditions must be a list, such as ["s > 1"].')
-    if not isinstance(definitions, Mapping):
-        raise InputError('definitions must map names to formulas, such as {"width": "c - b"}.')
-    if max(len(conditions), len(definitions)) > MAX_PARTS:
-        raise InputError(f"a family may have {MAX_PARTS} conditions and definitions each, no more.")
-    if not isinstance(name, str):
-        raise InputError(f"a family's name must be text, not {name!r}.")
 
 
 def essence(record: Mapping[str, Any]) -> dict[str, Any]:

@@ -31,9 +31,9 @@ def drawn_unasked(dataset: xr.Dataset) -> dict[str, xr.DataArray]:
 
 
 def _has_lenses(record: Mapping[str, Any]) -> bool:
-    from pipeline.kernels.proof.hypotheses import has_constant_slopes
+    from pipeline.maps.pieces.switches import is_piecewise_linear
 
-    return not has_python(record) and has_constant_slopes(from_record(record))
+    return not has_python(record) and is_piecewise_linear(from_record(record))
 
 
 def describe(dataset: xr.Dataset) -> str:

@@ -49,7 +49,8 @@ def _conditions(form: Form, stay: Stay) -> Iterator[Expr]:
 
 def _in_order(*pairs: tuple[Expr, Expr]) -> Expr:
     """Both pairs are in order, and one of them strictly."""
-    weak, strict = [], []
+    weak: list[Expr] = []
+    strict: list[Expr] = []
     for small, large in pairs:
         if (margin := constant_value(call("-", large, small))) is not None:
             weak.append(ALWAYS if margin >= 0 else NEVER)

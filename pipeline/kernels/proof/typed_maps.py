@@ -131,7 +131,7 @@ def _likely_form(family: Family, points: Floats) -> tuple[Form | None, Floats]:
 
 def _are_refused(family: Family, points: Floats, precision: int) -> Array:
     """Whether each point surely fails a condition."""
-    refused = ~np.isfinite(points).all(axis=1)
+    refused: Array = np.logical_not(np.isfinite(points).all(axis=1))
     if family.conditions:
         truths = np.full(len(points), UNSURE, np.int8)
         if not is_small(points):

@@ -24,8 +24,8 @@ from pipeline.maps.pieces.ranges import Range, range_of
 from pipeline.maps.pieces.switches import argument_of, switched
 from pipeline.maps.rewriting import is_affine, unwrapped
 
-# Past this size, a second derivative costs more than it saves.
-_MAX_BEND_NODES = 1500
+# Past this size of the slope, its derivative costs more than it saves.
+_MAX_SLOPE_NODES = 400
 LEVEL = Name("_level")
 
 # (family, points, owners, states, x): the map of `points[owners]` at x, with its switches held.
@@ -80,8 +80,8 @@ def curves_of(family: Family) -> Curves:
             return Curve(value, _tree(slope), inverse=_tree(inverse))
         if is_affine(slope):
             return Curve(value, _tree(slope), turn=_tree(unwrapped(slope, ZERO).get(X, ZERO)))
-        bend = None if is_larger(slope, _MAX_BEND_NODES // 4) else derivative(slope)
-        return Curve(value, _tree(slope), bend and _tree(bend))
+        is_large = is_larger(slope, _MAX_SLOPE_NODES)
+        return Curve(value, _tree(slope), None if is_large else _tree(derivative(slope)))
 
     arguments = tuple(curve(argument_of(each.op, each.args)) for each in formula.switches)
     whole = curve(formula.typed) if formula.is_formula else Curve(Tree(X, is_sampled=True))

@@ -82,7 +82,8 @@ def forms_of(family: Family, pattern: Pattern, narrowed: bool) -> Forms:
         return Forms(_clipped(family, narrowed), None)
 
     place = next((place for place in cuts if place in sides[LEFT].met), cuts[0])
-    switch, level = formula.switches[place], ZERO
+    switch = formula.switches[place]
+    level: Expr = ZERO
     if switch.op == "floor":
         level = tidy("+", floor_name(place), number(max(pattern[place][RIGHT], 0)))
     at_cut = unwrapped(sides[LEFT].argument(switch), level)

@@ -73,7 +73,7 @@ def by_form(
         distinct, kind = np.unique(keys, axis=0, return_inverse=True)
 
     cut = rows[0][:, END]
-    hidden = {floor_name(k).name: states[0, :, 0, k] for k in np.flatnonzero(is_floor)}
+    hidden = {floor_name(k).name: states[0, :, 0, k] for k in np.flatnonzero(is_floor).tolist()}
     for place, key in enumerate(distinct):
         pattern = tuple((left, right) for left, right in key.reshape(-1, 2).tolist())
         forms, own = forms_of(family, pattern, narrowed), np.flatnonzero(kind == place)

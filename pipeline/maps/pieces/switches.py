@@ -11,7 +11,7 @@ from pipeline.maps.derivative import ZERO, has_derivative
 from pipeline.maps.derived import once_per_family
 from pipeline.maps.expression import COMPARISONS, Call, Expr, Name, call, varies
 from pipeline.maps.family import Family, whole_map
-from pipeline.maps.rewriting import tidy
+from pipeline.maps.rewriting import is_affine, tidy
 
 JUMPS = ("floor", *COMPARISONS)
 CORNERS = ("abs", "min", "max")
@@ -75,3 +75,11 @@ def switched(family: Family) -> Switched:
     switches = tuple(switches_in(typed))
     states = tuple(Name(f"_state{place}") for place in range(len(switches)))
     return Switched(typed, switches, states, has_derivative(typed))
+
+
+def is_piecewise_linear(family: Family) -> bool:
+    """For a family typed as two branches, whether each is one line."""
+    if family.has_cut:
+        return is_affine(family.left) and is_affine(family.right)
+    formula = switched(family)
+    return is_affine(formula.held(formula.typed))
