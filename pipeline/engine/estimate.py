@@ -45,14 +45,15 @@ def _seconds_a_point(plane: Plane, test: Test) -> float:
     drawn_from = {name: cell_edges(v) if on_cells else v for name, v in plane.axes.items()}
 
     def timed(count: int) -> float:
-        sample = {name: random.choice(values, count) for name, values in drawn_from.items()}
+        places = {along: random.integers(size, size=count) for along, size in plane.sizes.items()}
+        sample = {name: v[places[plane.dimension_of(name)]] for name, v in drawn_from.items()}
         # The first pass may compile a kernel that only some points need.
         for _ in range(2):
             start = time.process_time()
             if isinstance(test, CellTest):
-                run_on_cells(test, plane.family, plane.fixed, sample)
+                run_on_cells(test, plane.family, plane.typed, sample)
             else:
-                run_on_grid(test, plane.family, {**plane.fixed, **sample})
+                run_on_grid(test, plane.family, plane.values_at(sample))
         return time.process_time() - start
 
     count = FEWEST_POINTS

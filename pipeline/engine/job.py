@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from typing import Any
 
 import numpy as np
 
@@ -30,7 +29,9 @@ class Job:
         self.tests = as_begun(self.folder, plane, tests)
         self.variables = [variable.name for test in tests for variable in variables_of(test)]
         self._side = tile
-        on_cells = any(isinstance(test, CellTest) for test in tests)
+        on_cells = [test for test in tests if isinstance(test, CellTest)]
+        if on_cells and plane.scattered:
+            raise on_cells[0].needs_a_grid()
         self._edges = {name: cell_edges(axis) for name, axis in plane.axes.items() if on_cells}
         self.manifest = plan_store(self.folder, plane, self.tests, tile)
         # Of the store's other tests too, since the caller gets those along with ours.
@@ -85,13 +86,23 @@ class Job:
 
     def _task(self, index: Index, tests: Sequence[Test]) -> TileTask:
         plane, tiling = self.plane, self.manifest.tiling
-        parts = zip(plane.axes.items(), tiling.region(index), strict=True)
-        axes = {name: values[part] for (name, values), part in parts}
+        parts = dict(zip(plane.sizes, tiling.region(index), strict=True))
+        axes = {name: v[parts[plane.dimension_of(name)]] for name, v in plane.axes.items()}
         marks = {name: fingerprint_in(self.manifest.arrays[name]) for name in self.variables}
-        cells = zip(self._edges.items(), tiling.region(index), strict=False)
-        edges = {name: rows[part] for (name, rows), part in cells}
-        subject = plane.family, tuple(tests), axes, plane.fixed
-        return TileTask(self.folder, marks, *subject, index, tiling.tile, edges)
+        return TileTask(
+            folder=self.folder,
+            fingerprints=marks,
+            family=plane.family,
+            tests=tuple(tests),
+            axes=axes,
+            fixed=plane.fixed,
+            index=index,
+            tile=tiling.tile,
+            edges={name: rows[parts[name]] for name, rows in self._edges.items()},
+            typed=plane.typed,
+            trees=plane.trees,
+            scattered=plane.scattered,
+        )
 
     def _replan(self) -> bool:
         before = self.manifest
@@ -106,7 +117,7 @@ class Job:
             raise InputError(refusal(self.folder, edits))
 
     def _write_metadata(self) -> None:
-        coordinates: dict[str, Any] = {**self.plane.axes, **self.plane.fixed}
+        coordinates = self.plane.coordinates()
         try:
             write_store(self.folder, with_surveys(self.manifest, self.surveys), coordinates)
         except OSError as error:

@@ -15,6 +15,7 @@ from pipeline.errors import InputError, RunError
 from pipeline.hints import Array, Floats
 from pipeline.kernels.record import CellTest, Test
 from pipeline.kernels.unanswered import Unanswered
+from pipeline.maps.expression import Expr
 from pipeline.maps.family import Family
 from pipeline.sources import package_digest
 from pipeline.store.chunks import chunk_key, encode
@@ -23,6 +24,8 @@ from pipeline.store.folders import Folder
 from pipeline.store.tiles import Index
 from pipeline.studies.cells import run_on_cells
 from pipeline.studies.evaluation import run_on_grid
+from pipeline.studies.fixed import with_formulas
+from pipeline.studies.plane import spread
 from pipeline.studies.provenance import versions
 
 # Another try, or another tile, would fare no better.
@@ -53,20 +56,24 @@ class TileTask:
     tile: tuple[int, ...]
     # The edges of the cells along each axis, which depend on values outside the tile.
     edges: Mapping[str, Floats]
+    # The fixed parameters as they were typed, and the trees of those that vary.
+    typed: Mapping[str, float | str]
+    trees: Mapping[str, Expr]
+    scattered: bool
 
     def __str__(self) -> str:
-        spans = [f"{name} from {v[0]:.10g} to {v[-1]:.10g}" for name, v in self.axes.items()]
+        spans = [f"{name} from {v.min():.10g} to {v.max():.10g}" for name, v in self.axes.items()]
         fixed = [f"{name} = {value:.10g}" for name, value in self.fixed.items()]
         return f"tile {self.index} of {self.folder} ({', '.join(spans + fixed)})"
 
     def compute(self, test: Test) -> tuple[dict[str, Array], Unanswered | None]:
         if isinstance(test, CellTest):
             places = np.ix_(*(range(len(rows)) for rows in self.edges.values()))
-            spread = zip(self.edges.items(), places, strict=True)
-            cells = {name: rows[place] for (name, rows), place in spread}
-            return run_on_cells(test, self.family, self.fixed, cells), None
-        grid = dict(zip(self.axes, np.ix_(*self.axes.values()), strict=True))
-        return run_on_grid(test, self.family, {**self.fixed, **grid})
+            sides = zip(self.edges.items(), places, strict=True)
+            cells = {name: rows[place] for (name, rows), place in sides}
+            return run_on_cells(test, self.family, self.typed, cells), None
+        values = with_formulas({**self.fixed, **spread(self.axes, self.scattered)}, self.trees)
+        return run_on_grid(test, self.family, values)
 
     def run(self) -> Outcome:
         unanswered = []

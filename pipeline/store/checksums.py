@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from pipeline.hints import Array
-from pipeline.store.chunks import canonical
+from pipeline.store.chunks import canonical_values
 from pipeline.store.tiles import Index
 
 CHECKSUMS = "checksums"
@@ -22,7 +22,7 @@ UNKNOWN = 0
 
 def checksum(values: Array, name: str, index: Index) -> int:
     """It covers the name and the place, so that a swap of variables or of tiles shows."""
-    return zlib.crc32(canonical(values).tobytes(), zlib.crc32(f"{name}{index}".encode()))
+    return zlib.crc32(canonical_values(values).tobytes(), zlib.crc32(f"{name}{index}".encode()))
 
 
 def groups_of(tiles: int) -> Array:

@@ -84,7 +84,7 @@ def chunk_index(key: str, tiling: Tiling) -> Index | None:
     return index if inside and key == chunk_key(array, index) else None
 
 
-def canonical(values: Array) -> Array:
+def canonical_values(values: Array) -> Array:
     """The same bytes for the same values, on every machine."""
     copy = np.array(values, values.dtype.newbyteorder("<"))
     if copy.dtype.kind == "f":
@@ -97,7 +97,7 @@ def encode(values: Array, tile: tuple[int, ...]) -> bytes:
     """A chunk at the grid's edge is padded to the full size of a tile."""
     chunk = np.full(tile, PENDING if values.dtype == np.int8 else np.nan, values.dtype)
     chunk[tuple(map(slice, values.shape))] = values
-    return bytes(_CHECKSUM.encode(_ZSTD.encode(canonical(chunk).tobytes())))
+    return bytes(_CHECKSUM.encode(_ZSTD.encode(canonical_values(chunk).tobytes())))
 
 
 def is_by_a_run(data: bytes) -> bool:

@@ -41,6 +41,7 @@ def status_of(folder: Folder) -> dict[str, Any]:
         "format_version": manifest.version if manifest else None,
         "family": (provenance["family"] or {}).get("name"),
         "fixed": provenance["fixed"],
+        "formulas": provenance.get("formulas", {}),
         "tests": provenance["tests"],
         "versions": provenance.get("versions", {}),
         **found,
@@ -64,6 +65,9 @@ def faults_of(folder: Folder) -> Iterator[str]:
     axes = {name: read_coordinate(folder, manifest, name) for name in manifest.axes}
 
     def place(index: Index) -> str:
+        if manifest.scattered:
+            (rows,) = manifest.tiling.region(index)
+            return f"points {rows.start:,} to {rows.stop - 1:,}"
         spans = zip(axes.items(), manifest.tiling.region(index), strict=True)
         return ", ".join(
             f"{name} from {values[part][0]:.10g} to {values[part][-1]:.10g}"
@@ -92,6 +96,7 @@ def _store_status(folder: Folder, manifest: Manifest, surveys: dict[str, Survey]
             name: {key: axis[key] for key in ("size", "first", "last")}
             for name, axis in manifest.axes.items()
         },
+        "scattered": manifest.scattered,
         "points": math.prod(manifest.tiling.shape),
         "tile": manifest.provenance["tile"],
         "tiles": len(manifest.tiling),
@@ -111,6 +116,7 @@ def _dataset_status(dataset: xr.Dataset) -> dict[str, Any]:
     return {
         "complete": not any(found[_PENDING] for found in counts.values()),
         "axes": {k: {"size": len(v), "first": v[0], "last": v[-1]} for k, v in axes.items() if v},
+        "scattered": bool(axes) and not axes.keys() & set(dataset.dims),
         "points": math.prod(dataset.sizes[dim] for dim in dimensions_of(dataset)),
         "tile": None,
         "tiles": None,

@@ -12,10 +12,12 @@ from pipeline.files import unportable
 from pipeline.hints import Array
 from pipeline.kernels.record import Test, attributes_of, settings_of, variables_of
 from pipeline.maps.family import essence
-from pipeline.store.chunks import Document, array_document
+from pipeline.maps.formula import canonical
+from pipeline.store.chunks import Document, array_document, canonical_values
 from pipeline.store.documents import attributes_in
 from pipeline.store.tiles import Tiling
 from pipeline.studies.plane import Plane
+from pipeline.studies.points import POINT
 from pipeline.studies.provenance import as_attributes, describe, family_attribute
 
 FORMAT_VERSION = 2
@@ -30,6 +32,7 @@ class Coordinate:
     sha256: str
     # Whether the store must have it. One that a copy has gained must still be right.
     required: bool = True
+    attributes: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def tiling(self) -> Tiling:
@@ -40,7 +43,8 @@ class Coordinate:
         return (0,) * len(self.shape)
 
     def document(self, attributes: Mapping[str, Any]) -> Document:
-        return array_document(self.tiling, "float64", self.dimensions, attributes)
+        merged = {**self.attributes, **attributes}
+        return array_document(self.tiling, "float64", self.dimensions, merged)
 
 
 @dataclass(frozen=True)
@@ -56,10 +60,23 @@ class Manifest:
     @classmethod
     def of_plane(cls, plane: Plane, tiling: Tiling, version: int = FORMAT_VERSION) -> Self:
         """With no tests yet."""
+        axes = {name: axis_record(values) for name, values in plane.axes.items()}
+        for name in plane.log_axes:
+            axes[name]["scale"] = "log"
+        digests = {k: digest_of(v) for k, v in plane.coordinates().items() if k in plane.formulas}
+        shape = {
+            "scattered": plane.scattered,
+            "formulas": {name: text for name, text in plane.typed.items() if isinstance(text, str)},
+            "derived": {
+                name: {"dimensions": [*plane.dimensions_of(name)], "sha256": digest}
+                for name, digest in digests.items()
+            },
+        }
         provenance = describe(plane.family, plane.fixed, ()) | {
-            "axes": {name: axis_record(values) for name, values in plane.axes.items()},
+            "axes": axes,
             "tile": list(tiling.tile),
             "variables": {},
+            **{key: entry for key, entry in shape.items() if entry},
         }
         return cls(provenance, version=version).including(())
 
@@ -70,7 +87,16 @@ class Manifest:
     @property
     def sizes(self) -> dict[str, int]:
         """The dimensions of each variable, in order."""
-        return {name: axis["size"] for name, axis in self.axes.items()}
+        return {POINT if self.scattered else k: axis["size"] for k, axis in self.axes.items()}
+
+    @property
+    def scattered(self) -> bool:
+        return self.provenance.get("scattered", False)
+
+    @property
+    def formulas(self) -> dict[str, str]:
+        """Of the fixed parameters that were typed as text, with their spacing made uniform."""
+        return {name: canonical(text) for name, text in self.provenance.get("formulas", {}).items()}
 
     @property
     def tiling(self) -> Tiling:
@@ -84,10 +110,16 @@ class Manifest:
 
     @property
     def coordinates(self) -> dict[str, Coordinate]:
-        found = {
-            name: Coordinate((name,), (axis["size"],), axis["sha256"])
-            for name, axis in self.axes.items()
-        }
+        found = {}
+        for name, axis in self.axes.items():
+            along = POINT if self.scattered else name
+            scale = {"scale": axis["scale"]} if "scale" in axis else {}
+            found[name] = Coordinate((along,), (axis["size"],), axis["sha256"], attributes=scale)
+        for name, record in self.provenance.get("derived", {}).items():
+            dimensions = tuple(record["dimensions"])
+            shape = tuple(self.sizes[each] for each in dimensions)
+            formula = {"formula": self.provenance["formulas"][name]}
+            found[name] = Coordinate(dimensions, shape, record["sha256"], attributes=formula)
         # Each array is a folder, and `A` beside `a` cannot be one everywhere.
         omitted = unportable([*found, *self.provenance["fixed"]])
         for name, value in self.provenance["fixed"].items():
@@ -110,6 +142,8 @@ class Manifest:
             test,
             settings,
         ]
+        if self.formulas or self.scattered:
+            facts += [self.formulas, self.scattered]
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
 
     @property
@@ -181,7 +215,7 @@ class Manifest:
 
 
 def digest_of(values: Array) -> str:
-    return hashlib.sha256(values.astype("<f8").tobytes()).hexdigest()
+    return hashlib.sha256(canonical_values(values.astype(float)).tobytes()).hexdigest()
 
 
 def axis_record(values: Array) -> dict[str, Any]:

@@ -21,7 +21,9 @@ def _compared(stored: Manifest, wanted: Manifest) -> Iterator[tuple[str, str, st
     if (was := essence(old["family"])) != (now := essence(new["family"])):
         names = old["family"]["name"], new["family"]["name"]
         yield from _entries("family ", was, now) if len(set(names)) == 1 else [("family", *names)]
-    yield from _entries("fixed.", old["fixed"], new["fixed"])
+    yield from _entries("fixed.", old["fixed"] | stored.formulas, new["fixed"] | wanted.formulas)
+    shapes = ["scattered" if each.scattered else "a grid" for each in (stored, wanted)]
+    yield "points", shapes[0], shapes[1]
     yield "axes", ", ".join(stored.axes), ", ".join(wanted.axes)
     for name, axis in stored.axes.items():
         if (other := wanted.axes.get(name, axis))["sha256"] != axis["sha256"]:

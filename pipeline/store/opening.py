@@ -37,6 +37,11 @@ def open_results(location: Location) -> xr.Dataset:
         layouts = {name: layout_of(found) for name, found in own_documents(folder).items()}
         store.sealed = {k for k, found in layouts.items() if found["encoding"].endswith("crc32c")}
     dataset = _opened(store, folder)
+    if manifest and store.root:
+        # In the study's order, and loaded: their chunks differ from those of the variables.
+        names = [name for name in manifest.coordinates if name in dataset.coords]
+        loaded = {k: dataset.variables[k].compute() for k in names if k not in dataset.dims}
+        dataset = dataset.drop_vars(loaded).assign_coords(loaded)
     if family := recorded(dataset).get("family"):
         # In format 1 they lack it, and would lose their family along with the root's attributes.
         for name in manifest.dtypes.keys() & dataset.data_vars.keys() if manifest else ():

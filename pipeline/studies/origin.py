@@ -67,7 +67,7 @@ def fixed_of(dataset: xr.Dataset) -> dict[str, float]:
 
 def formulas_of(dataset: xr.Dataset) -> dict[str, str]:
     """The parameters that are formulas in the axes."""
-    coordinates = with_parameters(dataset).coords.items()
+    coordinates = dataset.coords.items()
     return {str(k): c.attrs["formula"] for k, c in coordinates if c.ndim and "formula" in c.attrs}
 
 
@@ -113,7 +113,10 @@ def current_provenance(dataset: xr.Dataset) -> dict[str, Any]:
     provenance |= {"family": family_record_of(dataset), "fixed": fixed_of(dataset), "tests": tests}
     stated = [(k, a["size"], a["first"], a["last"]) for k, a in provenance.get("axes", {}).items()]
     found = [(k, len(v), v[0], v[-1]) for k in axes_of(dataset) if len(v := dataset[k].values)]
-    stale = () if stated == found else ("axes", "tile")
+    if stated == found:
+        return provenance
+    provenance |= {"formulas": formulas_of(dataset)}
+    stale = ("axes", "tile", "derived", "scattered")
     return {key: value for key, value in provenance.items() if key not in stale}
 
 

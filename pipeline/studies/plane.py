@@ -1,149 +1,182 @@
-"""A grid of parameter values for a family."""
+"""The parameter values to sweep for a family: a grid, or scattered points."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from contextlib import suppress
+from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from pipeline.errors import InputError, is_number, unknown
+from pipeline.errors import InputError
 from pipeline.hints import Floats
 from pipeline.maps.builtin import default_ranges, resolve_family
+from pipeline.maps.expression import names
 from pipeline.maps.family import Family
+from pipeline.studies.axes import MAX_AXIS_POINTS as MAX_AXIS_POINTS
+from pipeline.studies.axes import Range, axis_values, read_axis
+from pipeline.studies.axes import whole_number as whole_number
+from pipeline.studies.fixed import finite, read_formulas, read_number, with_formulas
+from pipeline.studies.points import POINT, read_points
 
-MAX_AXIS_POINTS = 10**7
 MAX_POINTS = 10**12
 MAX_AXES = 16
 DEFAULT_MESH = 600
 
-_RANGE_KEYS = ("start", "stop", "num")
-
 
 class Plane:
-    """Every combination of the values on the `axes`, with the other parameters `fixed`.
+    """The maps of a family to sweep: a grid, a curve, or scattered points.
 
-    An axis is a list or array of values, or `{"start": ..., "stop": ..., "num": ...}` with both
-    ends included. There may be one, two or more. Without `axes`, a built-in family gets its usual
-    plane. `mesh` sets the number of points on each axis that is a range or an evenly spaced array.
+    Parameters
+    ----------
+    family : str or Family
+        The name of a built-in family, or your own.
+    axes : dict, optional
+        The values of each parameter that varies; every combination is swept. An axis is a list, an
+        array, or a range: a dict with `start`, `stop`, and either `num` or `step`. With `num` it
+        may have `scale="log"`. A number may be text, such as "1/3". Without `axes` or `points`, a
+        built-in family gets its usual plane.
+    fixed : dict, optional
+        The other parameters: each a number, or a formula in the axes.
+    mesh : int, optional
+        The number of points on each axis that is a range or an evenly spaced array.
+    points : DataFrame or path, optional
+        In place of `axes`: a table or CSV file with a row for each map and a column for each
+        parameter that is not fixed. The results have one dimension, `point`.
+
+    Examples
+    --------
+    >>> pipeline.Plane("beta", {"alpha": {"start": 0, "stop": 1, "step": 0.25}, "beta": ["4/3"]})
+    <Plane of beta; alpha: 5 from 0 to 1, beta: 1 from 1.33333 to 1.33333>
+    >>> pipeline.Plane("beta", {"beta": [1.2, 1.4]}, {"alpha": "1 - beta/2"})
+    <Plane of beta; beta: 2 from 1.2 to 1.4, alpha = 1 - beta/2>
+    >>> pipeline.Plane("beta", points={"alpha": [0.1, 0.4], "beta": [1.5, 1.2]})
+    <Plane of beta; 2 points of alpha, beta>
     """
 
     def __init__(
         self,
         family: str | Family,
         axes: Mapping[str, Any] | None = None,
-        fixed: Mapping[str, float] | None = None,
+        fixed: Mapping[str, float | str] | None = None,
         *,
         mesh: int | None = None,
+        points: Any = None,
     ) -> None:
         for key, table in (("axes", axes), ("fixed", fixed)):
             if not isinstance(table, Mapping | None):
                 raise InputError(f"{key} must map parameter names to values, not {table!r:.60}.")
-        self.fixed = {name: _finite(f"fixed.{name}", v) for name, v in (fixed or {}).items()}
-        if axes is None:
-            axes = {
-                name: {"start": start, "stop": stop, "num": DEFAULT_MESH}
-                for name, (start, stop) in default_ranges(family, self.fixed).items()
-            }
-        if both := [name for name in axes if name in self.fixed]:
-            raise InputError(f"{both[0]} is under both axes and fixed. Keep one.")
-        if not 1 <= len(axes) <= MAX_AXES:
-            raise InputError(f"axes must name from 1 to {MAX_AXES} parameters, not {len(axes)}.")
-        self.family = resolve_family(family, [*axes, *self.fixed])
         if mesh is not None:
             mesh = whole_number("mesh", mesh, least=2, most=MAX_AXIS_POINTS)
-        _check_total([_least_length(given, mesh) for given in axes.values()])
-        self.axes = {name: _axis(f"axes.{name}", given, mesh) for name, given in axes.items()}
-        self._given = dict(axes)
-        self.shape = tuple(len(values) for values in self.axes.values())
-        _check_total(self.shape)
+        # As typed: floats, and the text of each formula.
+        self.typed = {name: _typed(f"fixed.{name}", v) for name, v in (fixed or {}).items()}
+        self.scattered = points is not None
+        if self.scattered and axes:
+            raise InputError("points take the place of axes. Give one or the other.")
+        given = read_points(points, family, self.typed) if self.scattered else axes
+        varied = list(_usual_axes(family, self.typed, {}) if given is None else given)
+        if both := [name for name in varied if name in self.typed]:
+            raise InputError(f"{both[0]} is under both axes and fixed. Keep one.")
+        if not varied or (len(varied) > MAX_AXES and not self.scattered):
+            raise InputError(f"axes must name from 1 to {MAX_AXES} parameters, not {len(varied)}.")
+        self.family = resolve_family(family, [*varied, *self.typed])
+        self._read_fixed()
+        if given is None:
+            given = _usual_axes(family, self.typed, self.fixed)
+            if self.formulas and np.isnan([[*axis.values()] for axis in given.values()]).any():
+                raise InputError("the usual plane depends on a parameter that varies. Give axes.")
+        self._given = dict(given)
+        self.log_axes: tuple[str, ...] = ()
+        # For scattered points, the columns.
+        self.axes: dict[str, Floats] = self._given if self.scattered else self._read_axes(mesh)
+        self.sizes = {self.dimension_of(name): len(values) for name, values in self.axes.items()}
+        self.shape = tuple(self.sizes.values())
+        for name in self.formulas:
+            if math.prod(map(self.sizes.__getitem__, self.dimensions_of(name))) > MAX_AXIS_POINTS:
+                raise InputError(
+                    f"fixed.{name} takes over {MAX_AXIS_POINTS:,} values, too many for a "
+                    "coordinate. Use a coarser mesh, or make it one of the family's definitions."
+                )
 
     def __repr__(self) -> str:
         axes = [f"{name}: {len(v)} from {v[0]:g} to {v[-1]:g}" for name, v in self.axes.items()]
-        fixed = [f"{name} = {value:g}" for name, value in self.fixed.items()]
+        if self.scattered:
+            axes = [f"{self.shape[0]:,} points of {', '.join(self.axes)}"]
+        fixed = [f"{k} = {v if isinstance(v, str) else f'{v:g}'}" for k, v in self.typed.items()]
         return f"<Plane of {self.family.name}; {', '.join(axes + fixed)}>"
 
+    def dimension_of(self, axis: str) -> str:
+        return POINT if self.scattered else axis
 
-def is_linspace(values: Floats) -> bool:
-    evenly_spaced = np.linspace(values[0], values[-1], len(values))
-    return len(values) > 2 and np.array_equal(values, evenly_spaced)
+    def dimensions_of(self, name: str) -> tuple[str, ...]:
+        """Those along which a parameter varies."""
+        if name in self.axes:
+            return (self.dimension_of(name),)
+        used = names(self.trees[name]) if name in self.trees else ()
+        along = {dimension for other in used for dimension in self.dimensions_of(other)}
+        return tuple(dimension for dimension in self.sizes if dimension in along)
+
+    def values_at(self, axes: Mapping[str, Any]) -> dict[str, Any]:
+        """Every parameter, given values of the axes that broadcast."""
+        return with_formulas({**self.fixed, **axes}, self.trees)
+
+    def coordinates(self) -> dict[str, Floats]:
+        """Every parameter, each over its own dimensions."""
+        found = self.values_at(spread(self.axes, self.scattered))
+        return {
+            name: np.reshape(values, [self.sizes[each] for each in self.dimensions_of(name)])
+            for name, values in found.items()
+        }
+
+    def _read_fixed(self) -> None:
+        texts = {name: text for name, text in self.typed.items() if isinstance(text, str)}
+        trees = read_formulas(self.family, texts)
+        known = with_formulas({k: v for k, v in self.typed.items() if k not in texts}, trees)
+        self.fixed = {
+            name: finite(f"fixed.{name}", float(known[name]), texts.get(name))
+            for name in self.typed
+            if name in known
+        }
+        self.formulas = {name: text for name, text in texts.items() if name not in known}
+        self.trees = {name: tree for name, tree in trees.items() if name not in known}
+
+    def _read_axes(self, mesh: int | None) -> dict[str, Floats]:
+        number = partial(read_number, family=self.family, known=self.fixed)
+        axes = {k: read_axis(f"axes.{k}", given, mesh, number) for k, given in self._given.items()}
+        if math.prod(shape := [len(axis) for axis in axes.values()]) > MAX_POINTS:
+            raise InputError(
+                f"axes: {' x '.join(f'{n:,}' for n in shape)} points are over the limit of "
+                f"{MAX_POINTS:,}. Use a coarser mesh."
+            )
+        self.log_axes = tuple(k for k, axis in axes.items() if isinstance(axis, Range) and axis.log)
+        return {name: axis_values(f"axes.{name}", axis) for name, axis in axes.items()}
 
 
-def _is_evenly_spaced(values: Floats) -> bool:
-    """Up to rounding, which leaves one `numpy.arange` a linspace to the bit and the next not."""
-    with np.errstate(all="ignore"):
-        evenly_spaced, step = np.linspace(values[0], values[-1], len(values), retstep=True)
-        return len(values) > 2 and bool(np.abs(values - evenly_spaced).max() <= abs(step) / 1000)
+def spread(axes: Mapping[str, Floats], scattered: bool) -> dict[str, Floats]:
+    """Shaped so that they broadcast to all the points."""
+    return dict(axes if scattered else zip(axes, np.ix_(*axes.values()), strict=True))
 
 
 def remeshed(plane: Plane, mesh: int) -> Plane:
-    return Plane(plane.family, plane._given, plane.fixed, mesh=mesh)
+    return plane if plane.scattered else Plane(plane.family, plane._given, plane.typed, mesh=mesh)
 
 
-def whole_number(key: str, value: Any, least: int, most: int) -> int:
-    if not (is_number(value) and least <= value <= most and value == int(value)):
-        raise InputError(f"{key} must be a whole number from {least} to {most:,}, not {value!r}.")
-    return int(value)
+def _typed(key: str, value: Any) -> float | str:
+    """Text stays text, unless it is a plain decimal or says no more than a float does."""
+    if not isinstance(value, str):
+        return finite(key, value)
+    with suppress(ValueError):
+        return finite(key, float(value), value)
+    with suppress(ValueError, ZeroDivisionError, OverflowError):
+        if "/" in value and (exact := Fraction(value)) == float(exact):
+            return float(exact)
+    return value.strip()
 
 
-def _finite(key: str, value: Any) -> float:
-    if not (is_number(value) and abs(value) <= 1.7976931348623157e308):
-        raise InputError(f"{key} must be a finite number, not {value!r:.60}.")
-    return float(value)
-
-
-def _check_total(shape: Sequence[int]) -> None:
-    if math.prod(shape) > MAX_POINTS:
-        raise InputError(
-            f"axes: {' x '.join(f'{n:,}' for n in shape)} points are over the limit of "
-            f"{MAX_POINTS:,}. Use a coarser mesh."
-        )
-
-
-def _least_length(given: Any, mesh: int | None) -> int:
-    """Known before the axis takes any memory. It is 1 for an axis that is wrong in itself."""
-    count: Any = 1
-    if isinstance(given, Mapping):
-        count = mesh if mesh and given.get("num") != 1 else given.get("num")
-    elif isinstance(given, np.ndarray):
-        count = min(given.size, mesh or given.size)
-    return int(count) if is_number(count) and 1 <= count <= MAX_AXIS_POINTS else 1
-
-
-def _axis(key: str, given: Any, mesh: int | None) -> Floats:
-    values = _range(key, given, mesh) if isinstance(given, Mapping) else _listed(key, given, mesh)
-    if not np.isfinite(values).all():
-        raise InputError(f"{key} holds NaN or infinity. Use finite numbers.")
-    ordered = np.sort(values)
-    if (repeats := ordered[1:][ordered[1:] == ordered[:-1]]).size:
-        raise InputError(f"{key} repeats the value {float(repeats[0])!r}. Give each value once.")
-    values.flags.writeable = False
-    return values
-
-
-def _range(key: str, given: Mapping[str, Any], mesh: int | None) -> Floats:
-    for name in given:
-        if name not in _RANGE_KEYS:
-            raise unknown(f"key of {key}", name, _RANGE_KEYS)
-    if missing := [name for name in _RANGE_KEYS if name not in given]:
-        raise InputError(f"{key} lacks {missing[0]}. A range has start, stop and num.")
-    start, stop = _finite(f"{key}.start", given["start"]), _finite(f"{key}.stop", given["stop"])
-    count = whole_number(f"{key}.num", given["num"], least=1, most=MAX_AXIS_POINTS)
-    with np.errstate(all="ignore"):
-        return np.linspace(start, stop, mesh if mesh and count > 1 else count)
-
-
-def _listed(key: str, given: Any, mesh: int | None) -> Floats:
-    if isinstance(given, list | tuple):
-        given, mesh = [_finite(f"each value of {key}", value) for value in given], None
-    values = np.asarray(given)
-    if values.ndim != 1 or values.dtype.kind not in "iuf":
-        raise InputError(
-            f"{key} must be a list of numbers, or a range with start, stop and num. "
-            "A single value belongs under fixed."
-        )
-    if not 1 <= len(values) <= MAX_AXIS_POINTS:
-        raise InputError(f"{key} has {len(values):,} values. Give from 1 to {MAX_AXIS_POINTS:,}.")
-    values = values.astype(float)
-    if mesh and _is_evenly_spaced(values):
-        return np.linspace(values[0], values[-1], mesh)
-    return values
+def _usual_axes(
+    family: str | Family, fixed: Mapping[str, Any], numbers: Mapping[str, float]
+) -> dict[str, Any]:
+    """An end that needs more than these `numbers` is NaN."""
+    ranges = default_ranges(family, dict.fromkeys(fixed, math.nan) | dict(numbers))
+    return {k: {"start": a, "stop": b, "num": DEFAULT_MESH} for k, (a, b) in ranges.items()}

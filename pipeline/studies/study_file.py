@@ -11,17 +11,17 @@ import tomli_w
 
 from pipeline.errors import InputError, unknown
 from pipeline.files import user_path
-from pipeline.hints import Floats
 from pipeline.kernels.record import Test
 from pipeline.kernels.registry import TEST_NAMES, make_test
 from pipeline.maps.builtin import is_builtin
 from pipeline.maps.family import Family
+from pipeline.studies.axes import axis_entry
 from pipeline.studies.mistyping import line_of
-from pipeline.studies.plane import Plane, is_linspace
+from pipeline.studies.plane import Plane
 from pipeline.studies.study import Study, records_of
 from pipeline.studies.text_file import parse_toml, read_text
 
-_KEYS = ("name", "title", "family", "tests", "axes", "fixed", "settings")
+_KEYS = ("name", "title", "family", "tests", "axes", "points", "fixed", "settings")
 
 
 def read_study(path: str | Path) -> Study:
@@ -30,7 +30,8 @@ def read_study(path: str | Path) -> Study:
         for key, example in (("family", '"beta"'), ("tests", '["transitivity", "leo"]')):
             if key not in table:
                 raise InputError(f"{key} is missing. Add, above any table: {key} = {example}")
-        plane = Plane(_family(table["family"]), table.get("axes"), table.get("fixed"))
+        points, family = _points(table, path), _family(table["family"])
+        plane = Plane(family, table.get("axes"), table.get("fixed"), points=points)
         tests = _tests(table["tests"], table.get("settings", {}))
         return Study(table.get("name", path.stem), plane, tests, table.get("title", ""))
 
@@ -77,6 +78,14 @@ def _family(given: Any) -> str | Family:
     return Family(**given)
 
 
+def _points(table: Mapping[str, Any], study: Path) -> Any:
+    for key, inner in table.items():
+        if isinstance(inner, dict) and str(inner.get("points")).casefold().endswith(".csv"):
+            raise InputError(f"points is inside the [{key}] table. Move it above every table.")
+    points = table.get("points")
+    return study.parent / user_path(points) if isinstance(points, str) else points
+
+
 def _tests(names: Any, settings: Any) -> list[Test]:
     names = [names] if isinstance(names, str) else names
     if not isinstance(names, list):
@@ -104,15 +113,20 @@ def study_text(study: Study) -> str:
         "title": study.title,
         "tests": [test.name for test in tests],
         "family": plane.family.name if is_builtin(plane.family) else plane.family.record,
-        "axes": {name: _axis_entry(values) for name, values in plane.axes.items()},
-        "fixed": plane.fixed,
+        "fixed": plane.typed,
         "settings": {test.name: asdict(test) for test in tests},
     }
     # With real line breaks, since a written one before a letter could pass for TeX's \nu.
-    return tomli_w.dumps({k: v for k, v in table.items() if v}, multiline_strings=True)
+    text = tomli_w.dumps({k: v for k, v in table.items() if v}, multiline_strings=True)
+    return f"{text}\n[{'points' if plane.scattered else 'axes'}]\n{''.join(_axis_lines(plane))}"
 
 
-def _axis_entry(values: Floats) -> Any:
-    if is_linspace(values):
-        return {"start": float(values[0]), "stop": float(values[-1]), "num": len(values)}
-    return values.tolist()
+def _axis_lines(plane: Plane) -> Iterator[str]:
+    """A line each: given together, the writer would put the lists before the ranges."""
+    for name, values in plane.axes.items():
+        entry = values.tolist() if plane.scattered else axis_entry(values, name in plane.log_axes)
+        if isinstance(entry, dict):
+            pairs = ", ".join(tomli_w.dumps(entry).splitlines())
+            yield tomli_w.dumps({name: 0}).replace("= 0", f"= {{ {pairs} }}")
+        else:
+            yield tomli_w.dumps({name: entry})

@@ -1,4 +1,4 @@
-"""Read a TOML file however an editor saved it."""
+"""Read text, and TOML in it, however an editor saved it."""
 
 import codecs
 import re
@@ -22,17 +22,18 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_LONG_AXES = "Give long axes as start, stop and num."
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, most: int = MAX_BYTES, remedy: str = _LONG_AXES) -> str:
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            data = file.read(most + 1)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}.") from error
-    if len(data) > MAX_BYTES:
-        raise InputError(f"is over {MAX_BYTES >> 20} MiB. Give long axes as start, stop and num.")
+    if len(data) > most:
+        raise InputError(f"is over {most >> 20} MiB. {remedy}")
     return re.sub("\r+\n|\r", "\n", _decoded(data)).lstrip("\ufeff").rstrip("\x1a")
 
 

@@ -79,7 +79,7 @@ def test_files_as_people_save_them(read, saved):
         ("[2.0, 1.2, 1.1]", "[]", "axes.beta has 0 values"),
         ("1.2, 1.1", "1.2, 1.2", "axes.beta repeats the value 1.2"),
         ("[2.0, 1.2, 1.1]", "1.2", "belongs under fixed"),
-        ("1.2, 1.1", '"1.2"', "axes.beta"),
+        ("1.2, 1.1", '"one"', "axes.beta"),
         ("1.2, 1.1", "true", "axes.beta"),
         ("stop = 0.6", "stop = 0", "axes.alpha repeats"),
         ("num = 4", "num = 0", "axes.alpha.num"),

@@ -66,6 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _chosen(ours: "xr.Dataset", rest: list[str]) -> tuple["xr.DataArray", "xr.DataArray", str]:
     """The two verdicts, and a name for their difference."""
+    from pipeline.analysis.differences import comparable
     from pipeline.analysis.summary import variable_named
     from pipeline.store.opening import open_results
 
@@ -75,10 +76,11 @@ def _chosen(ours: "xr.Dataset", rest: list[str]) -> tuple["xr.DataArray", "xr.Da
         )
         return first, second, f"{_stem(ours)}_{first.name}_vs_{second.name}"
     theirs = open_results(rest[0])
-    _check_same_fixed(ours, theirs)
     shared = [name for name in _verdicts(ours) if name in theirs]
     (name,) = _given_or_only(rest[1:], shared, 1)
     first, second = variable_named(ours, name), variable_named(theirs, name)
+    comparable(first, second)
+    _check_same_fixed(ours, theirs)
     stems = _told_apart(ours, theirs)
     return first.rename(stems[0]), second.rename(stems[1]), f"{stems[0]}_vs_{stems[1]}_{name}"
 
@@ -117,7 +119,9 @@ def _check_same_fixed(ours: "xr.Dataset", theirs: "xr.Dataset") -> None:
 
     one, other = ({**fixed_of(dataset), **formulas_of(dataset)} for dataset in (ours, theirs))
     for name in one | other:
-        if one.get(name) != other.get(name):
+        # By their values, since a formula can be written in many ways.
+        is_shared = name in ours.coords and name in theirs.coords
+        if not (is_shared and ours[name].variable.broadcast_equals(theirs[name].variable)):
             raise InputError(
                 f"the grids differ: fixed.{name} is {one.get(name)} and {other.get(name)}. "
                 "Compare results on the same grid."

@@ -26,9 +26,12 @@ def _lines(status: dict[str, Any]) -> Iterator[str]:
     variables = status["variables"]
     yield f"{status['store']}: {'complete' if status['complete'] else 'incomplete'}"
     yield f"Family {status['family'] or 'unknown'}, {status['points']:,} points"
-    for name, axis in status["axes"].items():
+    if status["scattered"]:
+        yield f"  scattered in {', '.join(status['axes'])}"
+    for name, axis in () if status["scattered"] else status["axes"].items():
         yield f"  {name}: {axis['size']:,} values from {axis['first']:.10g} to {axis['last']:.10g}"
-    yield from (f"  {name} = {value:.10g}" for name, value in status["fixed"].items())
+    fixed = {name: f"{value:.10g}" for name, value in status["fixed"].items()} | status["formulas"]
+    yield from (f"  {name} = {text}" for name, text in fixed.items())
     yield "Tests"
     for test, settings in status["tests"].items():
         yield f"  {test}: {', '.join(f'{key} = {value}' for key, value in settings.items())}"
