@@ -64,6 +64,10 @@ class Beside(Enclosure):
     def _fresh(self, expr: Any) -> tuple[Range, Range]:
         if (rise := self.vanishing.get(id(expr))) is not None:
             return rise * self.t.of(self.side) * self.t, rise
+        if self.side and isinstance(expr, Call) and _is_root(expr):
+            value, slope = self.both(base := expr.args[0])
+            if value.lo < 0 <= value.hi and self._scaled(base)[0].rest.lo > 0:
+                self.known[id(base)] = base, (value.of(0, value.hi), slope)
         return super()._fresh(expr)
 
     def slope(self, expr: Expr) -> Range:
@@ -127,3 +131,7 @@ class Beside(Enclosure):
         if exponent.hi < 0:
             return real_power(self.t, -exponent).steep_inverse()
         return real_power(self.t, exponent)
+
+
+def _is_root(expr: Call) -> bool:
+    return expr.op == "sqrt" or (expr.op == "^" and whole_exponent(expr.args[1]) is None)
