@@ -110,7 +110,8 @@ class _Numbers:
                 return int(fraction[1]) / int(fraction[2])
             what = f"is {cell!r:.40}" if cell else "is empty"
             raise InputError(
-                f"line {line}: {name} {what}. Give a number, such as 0.25, 2.5e-3 or 1/3."
+                f"line {line}: {name} {what}. Give a number, such as 0.25, 2.5e-3 or 1/3, with no "
+                "unit and no mark for thousands."
             )
         if (mark := found["mark"]) and mark not in self._first:
             self._first[mark] = f"{cell!r:.40} in line {line}"
