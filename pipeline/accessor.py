@@ -28,13 +28,42 @@ class Lorenz:
         return variable_named(self._dataset, name)
 
     def mask(self, variable: str, meaning: str = "yes") -> xr.DataArray:
-        """True where the verdict has this flag meaning, or for "admissible" any result at all."""
+        """True where a verdict has this meaning.
+
+        Parameters
+        ----------
+        variable : str
+            A verdict, such as "leo".
+        meaning : str
+            "yes", "no", "undecided", "not_admissible" or "not_computed"; or "admissible" for
+            any of the first three.
+
+        Examples
+        --------
+        >>> ds = pipeline.evaluate("beta", "leo", alpha=[0.1, 0.4], beta=1.2)
+        >>> ds.lorenz.mask("leo", "no").values.tolist()
+        [False, True]
+        """
         from pipeline.analysis.summary import mask
 
         return mask(self._variable(variable), meaning)
 
     def counts(self, variable: str, dim: str | Sequence[str] | None = None) -> xr.DataArray:
-        """The number of points of each `meaning`, summed over `dim` or over every axis."""
+        """The number of points that have each meaning, along the dimension `meaning`.
+
+        Parameters
+        ----------
+        variable : str
+            A verdict, such as "leo".
+        dim : str or list of str, optional
+            The axes to sum over; by default all.
+
+        Examples
+        --------
+        >>> ds = pipeline.evaluate("beta", "leo", alpha=[0.1, 0.4], beta=1.2)
+        >>> ds.lorenz.counts("leo").sel(meaning="yes").item()
+        1
+        """
         from pipeline.analysis.summary import counts
 
         return counts(self._variable(variable), dim)
@@ -42,7 +71,26 @@ class Lorenz:
     def fraction(
         self, variable: str, meaning: str = "yes", dim: str | Sequence[str] | None = None
     ) -> xr.DataArray:
-        """The share of the computed, admissible area that has this meaning, over `dim` or all."""
+        """The share of the computed, admissible area that has this meaning.
+
+        On an uneven axis a point weighs as much as its cell is wide.
+
+        Parameters
+        ----------
+        variable : str
+            A verdict, such as "leo".
+        meaning : str
+            "yes", "no", "undecided", "not_admissible" or "not_computed"; or "admissible" for
+            any of the first three.
+        dim : str or list of str, optional
+            The axes to sum over; by default all.
+
+        Examples
+        --------
+        >>> ds = pipeline.evaluate("beta", "leo", alpha=[0.1, 0.4], beta=1.2)
+        >>> ds.lorenz.fraction("leo").item()
+        0.5
+        """
         from pipeline.analysis.summary import fraction
 
         return fraction(self._variable(variable), meaning, dim)
@@ -71,31 +119,87 @@ class Lorenz:
         return area(self._dataset, meaning)
 
     def difference(self, first: str = "transitivity", second: str = "leo") -> xr.DataArray:
-        """The difference map of two verdicts, as `pipeline.difference` gives it."""
+        """The difference map of two verdicts, as `pipeline.difference` gives it.
+
+        Parameters
+        ----------
+        first, second : str
+            Two verdicts of the Dataset.
+
+        Examples
+        --------
+        >>> ds = pipeline.evaluate("beta", ["transitivity", "leo"], alpha=[0.1, 0.4], beta=1.2)
+        >>> ds.lorenz.difference().values.tolist()
+        [0, 0]
+        """
         from pipeline.analysis.differences import difference
 
         return difference(self._variable(first), self._variable(second))
 
     def confusion(self, first: str = "transitivity", second: str = "leo") -> "pd.DataFrame":
-        """The number of points for each pair of meanings, with `first` down the rows."""
+        """The number of points for each pair of meanings, with `first` down the rows.
+
+        Parameters
+        ----------
+        first, second : str
+            Two verdicts of the Dataset.
+
+        Examples
+        --------
+        >>> ds = pipeline.evaluate("beta", ["transitivity", "leo"], alpha=[0.1, 0.4], beta=1.2)
+        >>> int(ds.lorenz.confusion().loc["no", "no"])
+        1
+        """
         from pipeline.analysis.summary import confusion
 
         return confusion(self._variable(first), self._variable(second))
 
     def disagreements(self, first: str = "transitivity", second: str = "leo") -> "pd.DataFrame":
-        """A row for each point where one says yes and the other no."""
+        """A row for each point where one says yes and the other no.
+
+        Parameters
+        ----------
+        first, second : str
+            Two verdicts of the Dataset.
+
+        Examples
+        --------
+        >>> ds = pipeline.evaluate("beta", ["transitivity", "leo"], alpha=[0.1, 0.4], beta=1.2)
+        >>> len(ds.lorenz.disagreements())
+        0
+        """
         from pipeline.analysis.summary import disagreements
 
         return disagreements(self._dataset, self._variable(first), self._variable(second))
 
     def with_cnv_coords(self) -> xr.Dataset:
-        """CNV results with both (b, c) and (alpha, beta) as coordinates."""
+        """CNV results with both (b, c) and (alpha, beta) as coordinates.
+
+        Examples
+        --------
+        >>> ds = pipeline.evaluate("nlcnv", "leo", b=0.25, c=0.5, mu=1, a=0.2, d=0.4)
+        >>> ds.lorenz.with_cnv_coords().beta.item()
+        0.25
+        """
         from pipeline.analysis.parameters import with_cnv_coords
 
         return with_cnv_coords(self._dataset)
 
     def map_at(self, **point: float) -> "Map":
-        """The map at exactly these values. Fixed and selected parameters need not be given."""
+        """The map at exactly these values, which need not lie on the grid.
+
+        Parameters
+        ----------
+        **point : float
+            A value for each parameter that is not fixed or selected. For scattered points,
+            `point=3` picks a row.
+
+        Examples
+        --------
+        >>> ds = pipeline.evaluate("beta", "leo", alpha=[0.1, 0.4], beta=1.2)
+        >>> ds.lorenz.map_at(alpha=0.4).cut
+        0.5
+        """
         from pipeline.analysis.parameters import map_at
 
         return map_at(self._dataset, point)

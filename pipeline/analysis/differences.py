@@ -14,6 +14,17 @@ def difference(first: xr.DataArray, second: xr.DataArray) -> xr.DataArray:
 
     0 they agree, 1 only the first says yes, 2 only the second does, 3 either is undecided,
     -1 either is not admissible, -2 either is not computed yet.
+
+    Parameters
+    ----------
+    first, second : xarray.DataArray
+        Verdicts, such as `ds.transitivity` and `ds.leo`.
+
+    Examples
+    --------
+    >>> ds = pipeline.evaluate("beta", ["transitivity", "leo"], alpha=[0.1, 0.9], beta=1.2)
+    >>> pipeline.difference(ds.transitivity, ds.leo).values.tolist()
+    [0, -1]
     """
     first, second = comparable(first, second)
     compared = xr.apply_ufunc(

@@ -65,11 +65,12 @@ def bifurcation_diagram(
             "a bifurcation diagram needs a pipeline.Plane with one axis and the rest fixed."
         )
     ((name, values),) = line.axes.items()
-    across = raster.pixels_of(xr.DataArray(values, name=name), MOST_PIXELS, logx)
+    scale = {"scale": "log"} if line.log_axes else {}
+    across = raster.pixels_of(xr.DataArray(values, name=name, attrs=scale), MOST_PIXELS, logx)
     used, columns = np.unique(across.nearest, return_inverse=True)
     terms = _terms(
         line,
-        {**line.fixed, name: values[used]},
+        line.values_at({name: values[used]}),
         whole_number("length", length, 1, MOST_TERMS // len(used)),
         whole_number("seed", seed, 0, MAX_SEED),
     )

@@ -18,10 +18,22 @@ from pipeline.studies.provenance import as_attributes, describe, family_attribut
 
 
 def evaluate(family: str | Family, tests: Tests, **parameters: Any) -> xr.Dataset:
-    """The results of `tests` for the maps with these parameters.
+    """The results of `tests` for the maps with these parameters, with no cluster and no store.
 
-    Scalars, arrays and DataArrays broadcast: arrays by NumPy's rules, DataArrays by dimension
-    name. If any is backed by Dask, the result is lazy and chunked like it.
+    Parameters
+    ----------
+    family : str or Family
+        The name of a built-in family, or your own.
+    tests : str, test or list
+        Names such as "leo", or records with settings such as `Leo(iterations=5000)`.
+    **parameters : float, array or DataArray
+        They broadcast: arrays by NumPy's rules, DataArrays by dimension name. If any is backed by
+        Dask, the result is lazy and chunked like it.
+
+    Examples
+    --------
+    >>> pipeline.evaluate("beta", "leo", alpha=[0.1, 0.4, 0.9], beta=1.2).leo.values.tolist()
+    [1, 0, -1]
     """
     resolved = resolve_family(family, parameters)
     records = resolve_tests(tests, resolved)

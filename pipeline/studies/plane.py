@@ -83,9 +83,10 @@ class Plane:
         self.family = resolve_family(family, [*varied, *self.typed])
         self._read_fixed()
         if given is None:
-            given = _usual_axes(family, self.typed, self.fixed)
-            if self.formulas and np.isnan([[*axis.values()] for axis in given.values()]).any():
+            usual = _usual_axes(family, self.typed, self.fixed)
+            if self.formulas and np.isnan([[*axis.values()] for axis in usual.values()]).any():
                 raise InputError("the usual plane depends on a parameter that varies. Give axes.")
+            given = usual
         self._given = dict(given)
         self.log_axes: tuple[str, ...] = ()
         # For scattered points, the columns.

@@ -157,6 +157,12 @@ def test_points_are_not_the_grid_of_their_columns(store, client):
         pipeline.sweep(Plane("beta", points=columns), Sum(), store, client)
 
 
+def test_points_have_no_cells(store):
+    with pytest.raises(InputError, match="cells of a grid"):
+        pipeline.sweep(Plane("beta", points=COLUMNS), "atlas", store)
+    assert not store.exists()
+
+
 def test_a_study_file_finds_its_points_beside_it(tmp_path):
     (tmp_path / "samples.csv").write_text("beta\n1.2\n1.5\n")
     lines = ['family = "beta"', 'tests = ["leo"]', 'points = "samples.csv"', "[fixed]"]
