@@ -32,6 +32,7 @@ Check = Callable[[], None]
 class Frame:
     scene: Scene
     name: str
+    array: xr.DataArray
     # The values of each axis that have results.
     axes: dict[str, Floats]
     pixels: list[raster.Pixels]
@@ -83,7 +84,7 @@ def _computed(scene: Scene, mesh: int, chunks: int, check: Check) -> xr.DataArra
 def _frame(
     scene: Scene, array: xr.DataArray, check: Check, is_stored: bool, is_last: bool
 ) -> Frame:
-    array = array.transpose(*scene.window)
+    array = whole = array.transpose(*scene.window)
     if array.chunks:
 
         def if_wanted(block: Array) -> Array:
@@ -105,4 +106,4 @@ def _frame(
     else:
         image = raster.sample_numbers(array, pixels)
     name = array.attrs.get("long_name", scene.variable)
-    return Frame(scene, name, axes, pixels, image, legend, counts, dots, is_stored, is_last)
+    return Frame(scene, name, whole, axes, pixels, image, legend, counts, dots, is_stored, is_last)

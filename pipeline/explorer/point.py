@@ -19,30 +19,44 @@ HISTOGRAM_TERMS = 200_000
 
 
 @dataclass(frozen=True)
+class Findings:
+    """As HTML. The verdict stands above the pictures, and the rest below them."""
+
+    verdict: str
+    rest: str = ""
+
+
+@dataclass(frozen=True)
 class Picture:
     place: int
     model: Any
 
 
 _PICTURES: tuple[tuple[Callable[[Map], Any], int, int], ...] = (
-    (lambda m: cobweb(m, title="graph and cobweb"), 200, 200),
-    (lambda m: density(m, HISTOGRAM_TERMS, title="invariant density"), 250, 200),
-    (lambda m: time_series(m, 150, title="time series"), 530, 110),
+    (lambda m: cobweb(m, title="graph and cobweb"), 140, 140),
+    (lambda m: density(m, HISTOGRAM_TERMS, title="invariant density"), 140, 140),
+    (lambda m: time_series(m, 150, title="time series"), 335, 80),
 )
 
 
-def details_of(scene: Scene, at: Mapping[str, float]) -> Iterator[str | Picture]:
-    """The findings as HTML, and then each picture that the map has."""
+def details_of(scene: Scene, at: Mapping[str, float]) -> Iterator[Findings | Picture]:
+    """The findings, and then each picture that the map has."""
     stored = list(_stored_rows(scene, at))
     if scene.family is None:
         note = ("note", "A store cannot supply a family of Python functions, so that is all.", "")
-        yield _table(", ".join(f"{name} = {value}" for name, value in at.items()), [*stored, note])
+        title = ", ".join(f"{name} = {value}" for name, value in at.items())
+        yield Findings(_table([*stored, note], title))
         return
     values = {**scene.fixed, **at}
     own = {test.name: test for test in scene.tests}
     tests = [own.get(test.name, test) for test in applicable_tests(scene.family)]
     report = point_report(scene.family, values, tests)
-    yield _table(heading(report), [*stored, *rows(report)])
+    found = list(rows(report))
+    first = [row for row in found if row[0] in own] + [
+        row for row in found if row[0] == "proof" and "proof" not in own
+    ]
+    rest = [row for row in found if row not in first]
+    yield Findings(_table([*stored, *first], heading(report)), _table(rest))
     if not report["admissible"]:
         return
     for place, (draw, width, height) in enumerate(_PICTURES):
@@ -64,11 +78,14 @@ def _stored_rows(scene: Scene, at: Mapping[str, float]) -> Iterator[Row]:
         yield f"stored {scene.variable}", meaning.replace("_", " "), ""
 
 
-def _table(title: str, findings: Iterable[Row]) -> str:
-    cell = 'style="vertical-align:top;text-align:left;padding:2px 10px 2px 0"'
+def _table(findings: Iterable[Row], title: str = "") -> str:
+    cell = (
+        'style="vertical-align:top;text-align:left;overflow-wrap:break-word;padding:2px 10px 2px 0"'
+    )
     lines = "".join(
         f"<tr><th {cell}>{escape(label)}</th><td {cell}>{escape(finding)}"
         f'<div style="color:#555;white-space:pre-line">{escape(reason)}</div></td></tr>'
         for label, finding, reason in findings
     )
-    return f"<h3>{escape(title)}</h3><table>{lines}</table>"
+    above = f'<h3 style="margin:4px 0">{escape(title)}</h3>' if title else ""
+    return f"{above}<table>{lines}</table>"

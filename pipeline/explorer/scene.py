@@ -11,8 +11,8 @@ import xarray as xr
 
 from pipeline.errors import InputError
 from pipeline.hints import Floats
-from pipeline.kernels.record import Test, settings_of
-from pipeline.kernels.registry import TEST_NAMES, make_test
+from pipeline.kernels.record import CellTest, Test, at_revision, settings_of
+from pipeline.kernels.registry import TEST_NAMES, make_test, resolve_tests
 from pipeline.maps.family import Family, from_record
 from pipeline.plots.defaults import drawable
 from pipeline.plots.raster import pixels_along
@@ -75,9 +75,23 @@ def family_scene(
     family: str, fixed: Mapping[str, float], tests: tuple[Test, ...], variable: str
 ) -> Scene:
     """A built-in family on its usual plane."""
-    plane = Plane(family, fixed=fixed, mesh=2)
-    window = {name: (values.min(), values.max()) for name, values in plane.axes.items()}
-    return Scene(plane.family, tests, variable, plane.fixed, window).zoomed(*window.values())
+    return plane_scene(Plane(family, fixed=fixed, mesh=2), {}, tests, variable)
+
+
+def held_values(plane: Plane) -> dict[str, float]:
+    """The fixed values, and the first of each axis but the two longest."""
+    hidden = sorted(plane.axes, key=lambda axis: -len(plane.axes[axis]))[2:]
+    return plane.fixed | {axis: float(plane.axes[axis][0]) for axis in hidden}
+
+
+def plane_scene(
+    plane: Plane, changed: Mapping[str, float], tests: tuple[Test, ...], variable: str
+) -> Scene:
+    """The span of a plane, with `changed` in place of its `held_values`."""
+    fixed = held_values(plane) | dict(changed)
+    window = {name: (v.min(), v.max()) for name, v in plane.axes.items() if name not in fixed}
+    tests = resolve_tests(tests, plane.family)
+    return Scene(plane.family, tests, variable, fixed, window).zoomed(*window.values())
 
 
 def shown_axes(dataset: xr.Dataset) -> list[str]:
@@ -114,4 +128,5 @@ def _test_behind(array: xr.DataArray) -> Test | None:
         test = make_test(array.attrs["test"], given)
     except InputError:
         return None
-    return test if settings_of(test) == settings else None
+    test = at_revision(test, settings.get("revision"))
+    return test if not isinstance(test, CellTest) and settings_of(test) == settings else None

@@ -26,15 +26,14 @@ class _NoIcon(RequestHandler):
         self.set_status(204)
 
 
-def serve(store: str | None, folder: Path, port: int, on_ready: Callable[[str], None]) -> None:
+def serve(file: str | None, folder: Path, port: int, on_ready: Callable[[str], None]) -> None:
     """Run until interrupted. `on_ready` gets the page's address."""
     port = _free_port(port)
     logging.getLogger("asyncio").addFilter(_is_news)
 
     def page() -> Any:
-        stores = _stores_near(store)
-        first = next(iter(stores)) if store else "beta"
-        return Page(pn.state.curdoc, stores, first, folder).layout
+        files = _files_near(file)
+        return Page(pn.state.curdoc, files, next(iter(files)) if file else "beta", folder).layout
 
     # Other users of a login node can reach loopback too, but cannot guess this part of the address.
     prefix = secrets.token_urlsafe(16)
@@ -72,15 +71,20 @@ def _free_port(wanted: int) -> int:
         raise InputError(f"--port {wanted} cannot be used ({error}). Give another.") from error
 
 
-def _stores_near(store: str | None) -> dict[str, str]:
-    """The location of `store` and of those that may be opened next, by the name to list."""
-    folders = [Path(store).parent] if store and "://" not in store else []
+def _files_near(first: str | None) -> dict[str, str]:
+    """The location of `first`, and of the stores and studies near it, by the name to list."""
+    folders = [Path(first).parent] if first and "://" not in first else []
     found = [
-        path for at in (*folders, Path("results"), Path()) for path in sorted(at.glob("*.zarr"))
+        path
+        for pattern in ("*.zarr", "*.toml")
+        for at in (*folders, Path("results"), Path())
+        for path in sorted(at.glob(pattern))
+        if path.name != "pyproject.toml"
     ]
-    locations = dict.fromkeys([*filter(None, [store]), *(str(path.resolve()) for path in found)])
-    stores: dict[str, str] = {}
+    locations = dict.fromkeys([*filter(None, [first]), *(str(path.resolve()) for path in found)])
+    files: dict[str, str] = {}
     for location in locations:
         name = Path(location).name
-        stores[name if name.endswith(".zarr") and name not in stores else location] = location
-    return stores
+        is_clear = name.endswith((".zarr", ".toml")) and name not in files
+        files[name if is_clear else location] = location
+    return files

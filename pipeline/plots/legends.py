@@ -1,7 +1,7 @@
 """What each class of a result is called, and its colour."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import cycle
 from typing import Any
@@ -31,6 +31,7 @@ _PROPERTIES = {
     "proved_mixing": ("mixing", "not mixing"),
     "proved_leo": ("LEO", "not LEO"),
 }
+_MAIN = ("proved_transitive", "region_transitive", "transitivity", "leo", "period")
 _TEST_NAMES = {"leo": "LEO", "proved_leo": "proved LEO"}
 _LETTERS = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma "
@@ -93,6 +94,12 @@ def legend_for(array: xr.DataArray, labels: Mapping[int, str] | None = None) -> 
         {code: colours.get(code) or next(spare) for code in order},
         marked,
     )
+
+
+def by_importance(names: Iterable[str]) -> list[str]:
+    """Theorems first, then the paper's tests, then the others in their order, and lenses last."""
+    ranks = {name: place - len(_MAIN) for place, name in enumerate(_MAIN)}
+    return sorted(names, key=lambda name: ranks.get(name, name.startswith("lens_")))
 
 
 def step_colours(values: Sequence[float], has_others: bool) -> dict[str, str]:

@@ -10,10 +10,12 @@ import numpy as np
 import pytest
 import xarray as xr
 from explorer_driver import IS_REPAINTED, colour_at, drag_box, explorer, on_screen, window
+from PIL import Image
 
 import pipeline
 from pipeline.plots.legends import BLUE, GREY, PALE, WHITE
 
+HAS_TITLE = "(title) => [...Bokeh.documents[0].all_models].some((m) => m.text === title)"
 MARKUP = "=<img src=x onerror=alert(1)>"
 
 
@@ -54,8 +56,7 @@ def test_load_zoom_click_save_and_run(page, address, folder, cli, tmp_path):
     for expected in ("lens 1/2", "entropy", "kneading"):
         wait_for_text(page, "findings", expected)
     for title in ("graph and cobweb", "invariant density", "time series"):
-        has_title = "(title) => [...Bokeh.documents[0].all_models].some((m) => m.text === title)"
-        page.wait_for_function(has_title, arg=title)
+        page.wait_for_function(HAS_TITLE, arg=title)
 
     (folder / "lens.toml").write_text("precious")
     for label, text in (("Study name", "lens"), ("Mesh", "20")):
@@ -131,3 +132,61 @@ def test_the_page_is_only_at_the_printed_address(address):
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with pytest.raises(urllib.error.HTTPError, match="404"):
         direct.open(urljoin(address, "/"))
+
+
+def is_in_view(page, text):
+    box = page.locator(".findings").get_by_text(text).first.bounding_box()
+    return box["y"] + box["height"] < 600 and box["x"] + box["width"] <= 1366
+
+
+def type_into(page, label, text):
+    page.get_by_label(label, exact=True).fill(text)
+
+
+def test_readout_typed_point_and_saved_picture_on_a_laptop(page, address, folder):
+    page.goto(address)
+    page.wait_for_function(IS_REPAINTED, arg=600)
+    page.mouse.move(*on_screen(page, 0.4, 1.2))
+    page.get_by_text(re.compile(r"α = 0\.(39|40)\d, β = 1\.(19|20)\d?: not transitive")).wait_for()
+
+    page.mouse.click(*on_screen(page, 0.4, 1.2))
+    page.wait_for_function(HAS_TITLE, arg="time series")
+    assert is_in_view(page, "transitive: no, mixing: no")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 1366
+
+    type_into(page, "Point", "1 - beta/2, sqrt(2)")
+    page.keyboard.press("Enter")
+    wait_for_text(page, "findings", "transitive: yes, mixing: no")
+
+    page.get_by_role("button", name="Save picture").click()
+    wait_for_text(page, "saved", "Saved zoom.png")
+    assert (np.asarray(Image.open(folder / "zoom.png"))[..., :3] == (20, 70, 210)).all(
+        2
+    ).mean() > 0.2
+
+
+def test_a_typed_formula_is_drawn_and_stays_text(page, address):
+    page.goto(address)
+    page.wait_for_function(IS_REPAINTED, arg=600)
+    type_into(page, "Formula", MARKUP)
+    type_into(page, "Ranges", "s = 1.1..1.5, t = 0.2..0.5")
+    page.get_by_role("button", name="Draw").click()
+    wait_for_text(page, "status", "<img")
+    assert page.locator(".status img").count() == 0
+
+    page.get_by_label("Test").select_option("leo")
+    type_into(page, "Formula", "s*x + t mod 1")
+    page.keyboard.press("Enter")
+    wait_for_text(page, "status", "600 × 600 computed points.")
+    assert (colour_at(page, 1.2, 0.4), colour_at(page, 1.45, 0.3)) == (WHITE, BLUE)
+
+
+def test_a_study_file_opens_with_its_plane_and_settings(page, tmp_path):
+    (tmp_path / "short.toml").write_text(
+        'name = "short"\nfamily = "beta"\ntests = ["leo"]\n[settings.leo]\niterations = 1\n'
+        "[axes]\nalpha = [0.1, 0.2]\nbeta = [1.6, 1.7]\n"
+    )
+    with explorer(tmp_path, "short.toml") as served:
+        page.goto(served)
+        wait_for_text(page, "legend", "not LEO (360,000)")
+        assert window(page) == [[0.1, 0.2], [1.6, 1.7]]

@@ -12,6 +12,7 @@ from pipeline.explorer.latest import Latest
 from pipeline.explorer.point import details_of
 from pipeline.explorer.saving import save_study
 from pipeline.explorer.scene import family_scene, store_scene
+from pipeline.explorer.typed import typed_plane, typed_point
 from pipeline.studies.study import records_of
 from pipeline.studies.study_file import read_study
 
@@ -113,7 +114,7 @@ def test_a_store_that_cannot_be_recomputed_still_shows(tmp_path):
 
     assert [frame.is_stored for frame in frames_of(scene.zoomed((0.15, 0.25)))] == [True]
     (findings,) = details_of(scene, {"alpha": 0.2})
-    assert "stored leo" in findings
+    assert "stored leo" in findings.verdict
     with pytest.raises(InputError, match="Zoom out"):
         frames_of(scene.zoomed((0.25, 0.3)))
     with pytest.raises(InputError, match="cannot be computed"):
@@ -122,3 +123,35 @@ def test_a_store_that_cannot_be_recomputed_still_shows(tmp_path):
 
 def test_explore_refuses_a_missing_store(cli):
     assert "no store" in cli("explore", "missing.zarr", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    "text", ["0.4, 6/5", "0.4 1.2", "(0.4, 1.2)", "beta = 1.2; alpha = beta/3", "max(0, .4), 1.2"]
+)
+def test_a_point_can_be_typed_in_several_ways(text):
+    assert list(typed_point(text, ["alpha", "beta"]).values()) == pytest.approx([0.4, 1.2])
+
+
+def test_a_typed_plane_has_its_ranges_values_and_domain():
+    plane = typed_plane("a*y + b - c*sign(y)", "a = 1..sqrt(2), c=1/2 b=.1:-.1", "[-2, 2]", "y")
+    assert {name: axis.tolist() for name, axis in plane.axes.items()} == {
+        "a": [1, math.sqrt(2)],
+        "b": [-0.1, 0.1],
+    }
+    assert (plane.fixed, plane.family.record["domain"]) == ({"c": 0.5}, ["-2", "2"])
+
+
+@pytest.mark.parametrize(
+    ("attempt", "message"),
+    [
+        (lambda: typed_point("0.4", ["a", "b"]), "a value on each axis"),
+        (lambda: typed_point("a=1 c=2", ["a", "b"]), "unknown axis 'c'"),
+        (lambda: typed_plane("a*x", "", "0, 1", "x"), "name = value"),
+        (lambda: typed_plane("a*x", "a = 1", "0, 1", "x"), "a range"),
+        (lambda: typed_plane("a*x", "a = 0:0.1:1", "0, 1", "x"), "two ends"),
+        (lambda: typed_plane("a*x + b", "a = 0..1", "0, 1", "x"), "needs a value for b"),
+    ],
+)
+def test_mistyped_text_is_named(attempt, message):
+    with pytest.raises(InputError, match=message):
+        attempt()

@@ -53,7 +53,7 @@ def chromium():
 @contextmanager
 def watched_page(browser):
     """A page that must log no error, and ask for nothing beyond files and loopback."""
-    page = browser.new_page(viewport={"width": 1560, "height": 900})
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
     page.set_default_timeout(PATIENCE_MS)
     problems = []
 

@@ -1,4 +1,4 @@
-"""Zoom into a family or a store in the browser, and click on single maps.
+"""Zoom into a family, a study or a store in the browser, and click on single maps.
 
 The page is served on this machine only, until Ctrl-C.
 """
@@ -14,14 +14,14 @@ from pipeline.errors import require_extra
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("store", nargs="?", metavar="STORE", help="a NAME.zarr, finished or not, to open first")
+    add("store", nargs="?", metavar="FILE", help="a study.toml, or a NAME.zarr, to open first")
     add("--port", type=int, default=0, metavar="N", help="the port to use (default: a free one)")
     add(
         "--out",
         type=Path,
         default=Path(),
         metavar="FOLDER",
-        help="where saved studies go (default: the current folder)",
+        help="where saved studies and pictures go (default: the current folder)",
     )
     add("--no-browser", action="store_true", help="only print the address")
 
@@ -32,10 +32,18 @@ def run(arguments: argparse.Namespace) -> int:
     import webbrowser
 
     from pipeline.cli.outputs import check_out
+    from pipeline.explorer.controls import is_study
+    from pipeline.files import user_path
     from pipeline.store.opening import open_results
+    from pipeline.studies.study_file import read_study
 
     check_out(arguments.out)
-    store = arguments.store and open_results(arguments.store).encoding["source"]
+    first = arguments.store
+    if first and is_study(first):
+        first = str(user_path(first).resolve())
+        read_study(Path(first))
+    elif first:
+        first = open_results(first).encoding["source"]
 
     from pipeline.explorer.server import serve
 
@@ -46,5 +54,5 @@ def run(arguments: argparse.Namespace) -> int:
         if has_screen and sys.stdout.isatty() and not arguments.no_browser:
             webbrowser.open(address)
 
-    serve(store, arguments.out, arguments.port, announce)
+    serve(first, arguments.out, arguments.port, announce)
     return 128 + signal.SIGINT
