@@ -62,7 +62,7 @@ class Controls:
         self._test = _select("Test", [*tests, BOTH_TESTS], "proof")
         self._variable = _select("Variable", [])
         self._parameters: dict[str, Any] = {}
-        self._parameter_box = pn.FlexBox(width=WIDTH + 2 * MARGIN)
+        self._parameter_box = pn.GridBox(ncols=2)
         self._formula = [text_box(*each) for each in _FORMULA_BOXES]
         draw = pn.widgets.Button(name="Draw", on_click=self._draw_typed, **sized(WIDTH))
         self._loaded: str | None = None
