@@ -11,6 +11,7 @@ from pipeline.analysis.one_map.point_text import Row, heading, rows
 from pipeline.analysis.one_map.single_map import Map
 from pipeline.errors import InputError
 from pipeline.explorer.scene import Scene
+from pipeline.maps.typed import text_of
 from pipeline.plots.backends import styled
 from pipeline.plots.pages import bokeh_model
 from pipeline.plots.single_maps import cobweb, density, time_series
@@ -51,10 +52,10 @@ def details_of(scene: Scene, at: Mapping[str, float]) -> Iterator[Findings | Pic
     own = {test.name: test for test in scene.tests}
     tests = [own.get(test.name, test) for test in applicable_tests(scene.family)]
     report = point_report(scene.family, values, tests)
-    found = list(rows(report))
-    first = [row for row in found if row[0] in own] + [
-        row for row in found if row[0] == "proof" and "proof" not in own
-    ]
+    exact = " ".join(f"{name}={text_of(value)}" for name, value in values.items())
+    again = ("for check", exact, "these very numbers; check reads a decimal exactly")
+    found = [*rows(report), again]
+    first = [row for name in {**own, "proof": None} for row in found if row[0] == name]
     rest = [row for row in found if row not in first]
     yield Findings(_table([*stored, *first], heading(report)), _table(rest))
     if not report["admissible"]:
