@@ -2,15 +2,12 @@
 
 import io
 import json
-import signal
 import sys
-import warnings
 
 import pytest
 from sweep_kit import PLANE, Sum, files_of
 
 import pipeline
-from pipeline.cli.main import main
 from pipeline.cli.progress import Narrator, shown_progress
 from pipeline.engine.dispatch import Progress
 from pipeline.store.opening import open_results
@@ -21,22 +18,6 @@ family = "beta"
 tests = ["transitivity"]
 axes = {{ alpha = [0.1, 0.2], beta = [1.2, 1.5, {last}] }}
 """
-
-
-@pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
-    """The command line in this process, which saves starting Python each time."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(signal, "signal", lambda *arguments: None)
-    monkeypatch.setattr(warnings, "showwarning", warnings.showwarning)
-
-    def run(*arguments, status=0):
-        found = main(list(map(str, arguments)))
-        said = capsys.readouterr()
-        assert found == status, said
-        return said.out if status == 0 else said.out + said.err
-
-    return run
 
 
 def write_study(folder, file, name, last=1.7):

@@ -97,7 +97,7 @@ def test_harmed_metadata_is_reported_and_mended_with_no_work_lost(store, client,
 def test_a_store_without_its_root_is_not_taken_over(store, client):
     pipeline.sweep(PLANE, Sum(), store, client, tile=12)
     (store / "zarr.json").unlink()
-    with pytest.raises(InputError, match="not this study's"):
+    with pytest.raises(InputError, match=r"axes\.alpha: 24 values"):
         pipeline.sweep(pipeline.Plane("beta", mesh=23), Sum(), store, client)
     with pytest.raises(InputError, match=r"sum\.offset"):
         pipeline.sweep(PLANE, Sum(offset=1), store, client)
@@ -114,7 +114,7 @@ def test_chunks_from_another_store_never_pass_as_results(tmp_path, store, client
     pipeline.sweep(PLANE, Sum(offset=5), tmp_path / "other.zarr", client, tile=12)
     for name in ("total", "large"):
         shutil.copytree(tmp_path / "other.zarr" / name, store / name)
-    with pytest.raises(InputError, match="large was not made by this store's study"):
+    with pytest.raises(InputError, match=r"sum\.offset: 5 in the store"):
         pipeline.sweep(PLANE, Sum(), store, client)
     for name in ("total", "large"):
         (store / name / "zarr.json").unlink()
@@ -148,7 +148,7 @@ def test_a_kill_at_each_write_of_the_metadata(tmp_path, client, monkeypatch, ear
                 pass
         sweep(path)
         assert files_of(path) == files_of(tmp_path / "unbroken.zarr")
-    assert fatal == (3 if earlier else 7)
+    assert fatal == (6 if earlier else 10)
 
 
 def test_a_second_run_is_refused_while_the_first_goes_on(store, client, gate, unbroken):
