@@ -9,6 +9,7 @@ import panel as pn
 import xarray as xr
 
 from pipeline.errors import InputError
+from pipeline.explorer.latest import Schedule
 from pipeline.explorer.scene import (
     Scene,
     family_scene,
@@ -51,7 +52,11 @@ class Controls:
     """`on_change(is_new_plane)` is called once for each choice that the user makes."""
 
     def __init__(
-        self, files: Mapping[str, str], first: str, on_change: Callable[[bool], None]
+        self,
+        files: Mapping[str, str],
+        first: str,
+        on_change: Callable[[bool], None],
+        schedule: Schedule,
     ) -> None:
         self._files, self._on_change = files, on_change
         self._dataset: xr.Dataset | None = None
@@ -64,14 +69,19 @@ class Controls:
         self._parameters: dict[str, Any] = {}
         self._parameter_box = pn.GridBox(ncols=2)
         self._formula = [text_box(*each) for each in _FORMULA_BOXES]
-        draw = pn.widgets.Button(name="Draw", on_click=self._draw_typed, **sized(WIDTH))
+
+        def draw_typed(event: object) -> None:
+            # Panel calls this without the page's lock.
+            schedule(self._draw_typed)
+
+        draw = pn.widgets.Button(name="Draw", on_click=draw_typed, **sized(WIDTH))
         self._loaded: str | None = None
         self._is_adjusting = False
         self._source.param.watch(lambda event: self._changed(True), "value")
         for widget in (self._test, self._variable):
             widget.param.watch(lambda event: self._changed(False), "value")
         for box in self._formula:
-            box.param.watch(self._draw_typed, "enter_pressed")
+            box.param.watch(draw_typed, "enter_pressed")
         choices = self._source, self._test, self._variable, self._parameter_box
         formula = *self._formula[:2], pn.Row(*self._formula[2:]), draw
         self.layout = pn.Column(*choices, pn.Spacer(height=12), *formula)
@@ -104,7 +114,7 @@ class Controls:
         if not self._is_adjusting:
             self._on_change(is_new_plane)
 
-    def _draw_typed(self, event: object) -> None:
+    def _draw_typed(self) -> None:
         with self._adjusting():
             self._source.value, self._loaded = TYPED, None
         self._changed(True)

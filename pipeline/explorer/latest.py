@@ -9,6 +9,7 @@ from typing import Any
 from pipeline.errors import InputError, RunError
 
 Job = Callable[[Callable[[], None]], Iterable[Any]]
+Schedule = Callable[[Callable[[], None]], Any]
 
 
 class _Superseded(Exception):
@@ -24,7 +25,7 @@ class Latest:
 
     def __init__(
         self,
-        schedule: Callable[[Callable[[], None]], Any],
+        schedule: Schedule,
         show: Callable[[Any], None],
         fail: Callable[[str], None],
     ) -> None:

@@ -38,25 +38,25 @@ class Page:
     def __init__(
         self, document: Document, files: Mapping[str, str], first: str, folder: Path
     ) -> None:
+        def schedule(change: Any) -> None:
+            document.add_next_tick_callback(pn.io.hold(document)(change))
+
         self._folder = folder
         self._scene: Scene | None = None
         self._frame: Frame | None = None
         self._asked_at = self._refresh_at = np.inf
-        self._controls = Controls(files, first, self._choose)
+        self._controls = Controls(files, first, self._choose, schedule)
         self._canvas = Canvas(self._zoom, self._click)
         self._status, self._saved = _text("status", SCREEN), _text("saved", WIDTH)
         self._verdict, self._findings = (_text("findings", DETAILS_WIDTH) for _ in range(2))
         self._point = text_box("Point", "", "0.4, 1.2, then Enter", DETAILS_WIDTH - 20)
-        self._point.param.watch(self._examine_typed, "enter_pressed")
+        self._point.param.watch(lambda event: schedule(self._examine_typed), "enter_pressed")
         self._pictures = [pn.Column(margin=0) for _ in range(3)]
         self._name = text_box("Study name", "zoom", width=HALF)
         self._mesh = pn.widgets.IntInput(name="Mesh", value=SAVED_MESH, step=100, **sized(HALF))
         self._kind = pn.widgets.Select(options=[k for k in FORMATS if k != "html"], **sized(HALF))
         study = pn.widgets.Button(name="Save as study", on_click=self._save, **sized(WIDTH))
         picture = pn.widgets.Button(name="Save picture", on_click=self._print, **sized(HALF))
-
-        def schedule(change: Any) -> None:
-            document.add_next_tick_callback(pn.io.hold(document)(change))
 
         self._painter = Latest(schedule, self._paint, partial(_say, self._status))
         self._examiner = Latest(schedule, self._show_detail, partial(_say, self._verdict))
@@ -134,7 +134,7 @@ class Page:
         }
         self._examine(self._frame.scene, at)
 
-    def _examine_typed(self, event: object) -> None:
+    def _examine_typed(self) -> None:
         if self._scene is None:
             return
         try:

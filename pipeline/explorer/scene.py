@@ -16,8 +16,8 @@ from pipeline.kernels.registry import TEST_NAMES, make_test, resolve_tests
 from pipeline.maps.family import Family, from_record
 from pipeline.plots.defaults import drawable
 from pipeline.plots.raster import pixels_along
+from pipeline.studies.origin import dimensions_of, fixed_of, required_family_record
 from pipeline.studies.plane import Plane
-from pipeline.studies.provenance import provenance_of
 
 Span = tuple[float, float]
 Window = Mapping[str, Span]
@@ -96,20 +96,19 @@ def plane_scene(
 
 def shown_axes(dataset: xr.Dataset) -> list[str]:
     """The two longest, in the order of the variables' dimensions."""
-    axes = next(iter(dataset.data_vars.values())).dims
+    axes = dimensions_of(dataset)
     longest = sorted(axes, key=lambda axis: -dataset.sizes[axis])[:2]
     return [str(axis) for axis in axes if axis in longest]
 
 
 def store_scene(dataset: xr.Dataset, variable: str, places: Mapping[str, int]) -> Scene:
     """A whole store, at one of the `places` along each axis that is not shown."""
-    provenance = provenance_of(dataset.attrs)
     stored = drawable(dataset)[variable].isel(places)
-    fixed = provenance["fixed"] | {name: stored[name].item() for name in places}
+    fixed = fixed_of(dataset) | {name: stored[name].item() for name in places}
     rows = {name: pixels_along(stored[name].values, 1) for name in shown_axes(dataset)}
     window = {name: (row.start, row.stop) for name, row in rows.items()}
     try:
-        family = from_record(provenance["family"])
+        family = from_record(required_family_record(dataset))
     except InputError:
         return Scene(None, (), variable, fixed, window, stored)
     sources = [variable] if variable in dataset else ["transitivity", "leo"]
