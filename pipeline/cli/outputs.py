@@ -12,7 +12,7 @@ from pipeline.plots.formats import Paper
 from pipeline.store.folders import LocalFolder, folder_at
 from pipeline.store.manifest import Manifest
 from pipeline.store.mismatch import differences
-from pipeline.store.opening import open_results
+from pipeline.store.reader import Reader
 from pipeline.store.tiles import tiling_for
 from pipeline.studies.plane import Plane
 from pipeline.studies.study import Study, file_stem, records_of
@@ -27,7 +27,7 @@ class Outputs:
     """Making this checks every store, and writes nothing."""
 
     def __init__(self, items: Sequence[Item], out: str, tile: int | None) -> None:
-        self.items = items
+        self.items, self._reader = items, Reader()
         folder = folder_at(out)
         is_local = isinstance(folder, LocalFolder)
         self.on_disk = Path(folder.address if is_local else PICTURES_OF_URLS).resolve()
@@ -47,9 +47,7 @@ class Outputs:
         """Draw its pictures if they are out of date, and give their paths."""
         from pipeline.plots.report import publish
 
-        return publish(
-            item, list(map(open_results, self.stores_of(item))), self.on_disk, kinds, paper
-        )
+        return publish(item, self.stores_of(item), self.on_disk, self._reader, kinds, paper)
 
 
 def folder_for_pictures(store: str, out: Path | None) -> Path:

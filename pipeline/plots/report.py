@@ -1,7 +1,8 @@
 """Draw studies and figures into an output folder, unless their pictures are up to date."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import dask
 import xarray as xr
@@ -12,48 +13,61 @@ from pipeline.plots.figure import Figure
 from pipeline.plots.formats import USUAL_FORMATS, USUAL_PAPER, Paper
 from pipeline.plots.freshness import digest_of
 from pipeline.plots.index import Entry, checksums, read_entry, write_entry
+from pipeline.store.folders import Location
+from pipeline.store.reader import Reader
 from pipeline.studies.study import Study, file_stem, records_of
-
-MOST_LOADED_BYTES = 2**25
 
 
 def publish(
     item: Study | Figure,
-    datasets: Sequence[xr.Dataset],
+    stores: Sequence[Location],
     out: Path,
+    reader: Reader,
     kinds: Sequence[str] = USUAL_FORMATS,
     paper: Paper = USUAL_PAPER,
 ) -> list[Path]:
-    """The files of `item`, given the results of each of its studies."""
+    """The files of `item`, given the store of each of its studies."""
     studies = [item] if isinstance(item, Study) else item.studies
-    datasets = [_own_part(dataset, study) for dataset, study in zip(datasets, studies, strict=True)]
+    # A shared store also holds the tests of other studies.
+    parts = [(store, _variables(study)) for store, study in zip(stores, studies, strict=True)]
     if isinstance(item, Study):
-        name, caption, draw = file_stem(item), describe(datasets[0]), None
-        arrays = drawn_unasked(datasets[0])
-        stems = [f"{name}_{variable}" for variable in arrays]
+        name, caption, draw = file_stem(item), "", None
     else:
-        name, caption, draw, stems = item.name, item.caption, item.draw, [item.name]
-    title = item.title or name
-    paths = [out / f"{stem}.{kind}" for stem in stems for kind in kinds]
-    digest = digest_of([name, title, caption, repr(paper)], draw, datasets)
-    key = name if draw else f"{name}.zarr"
+        name, caption, draw = item.name, item.caption, item.draw
+    title, key = item.title or name, name if draw else f"{name}.zarr"
+    stamps = [reader.stamp(*part) for part in parts]
+    digest = digest_of([name, title, caption, repr(paper), *kinds], draw, stamps)
     before = read_entry(out, key)
-    if digest and before and before.digest == digest and before.files == checksums(paths):
-        return paths
+    if digest and before and before.digest == digest:
+        paths = [out / file for file in before.files]
+        if before.files == checksums(paths):
+            return [path for path in paths if path.suffix[1:] in kinds]
 
     from pipeline.plots.backends import using
-    from pipeline.plots.planes import plane
     from pipeline.plots.saving import save_captioned
 
     # Drawing must not wait in a cluster's queue. hvplot styles its plots for Bokeh, and for
     # Matplotlib too if that is the current backend.
     with dask.config.set(scheduler="threads"), using("matplotlib"):
-        views = [draw(*datasets)] if draw else map(plane, arrays.values())
-        for stem, view in zip(stems, views, strict=True):
-            for kind in kinds:
-                save_captioned(view, out / f"{stem}.{kind}", paper, title, caption)
+        datasets = [reader.dataset(*part) for part in parts]
+        if isinstance(item, Study):
+            caption, views = describe(datasets[0]), _views_of(name, datasets[0])
+        else:
+            views = iter([(name, item.draw(*datasets))])
+        paths = [
+            save_captioned(view, out / f"{stem}.{kind}", paper, title, caption)
+            for stem, view in views
+            for kind in kinds
+        ]
     write_entry(out, Entry(key, title, caption, digest, checksums(paths)))
     return paths
+
+
+def _views_of(name: str, dataset: xr.Dataset) -> Iterator[tuple[str, Any]]:
+    from pipeline.plots.planes import plane
+
+    for variable, array in drawn_unasked(dataset).items():
+        yield f"{name}_{variable}", plane(array)
 
 
 def publish_store(
@@ -81,8 +95,5 @@ def publish_store(
     return paths
 
 
-def _own_part(dataset: xr.Dataset, study: Study) -> xr.Dataset:
-    """A shared store also holds the tests of other studies."""
-    own = dataset[[each.name for test in records_of(study) for each in variables_of(test)]]
-    # What fits in memory is read once, for both the digest and the picture.
-    return own.compute(scheduler="threads") if own.nbytes <= MOST_LOADED_BYTES else own
+def _variables(study: Study) -> list[str]:
+    return [each.name for test in records_of(study) for each in variables_of(test)]

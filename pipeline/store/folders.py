@@ -50,6 +50,10 @@ class Folder(ABC):
     def files(self, under: str = "") -> Iterator[str]: ...
 
     @abstractmethod
+    def stamps(self, under: str) -> dict[str, str]:
+        """For each file, text that changes when it is written. No file is read."""
+
+    @abstractmethod
     def delete(self, key: str) -> None:
         """A file, or a folder with all in it."""
 
@@ -88,6 +92,10 @@ class LocalFolder(Folder):
         for parent, _, names in os.walk(Path(self.address, under)):
             base = Path(parent).relative_to(self.address)
             yield from ((base / name).as_posix() for name in _without_litter(names))
+
+    def stamps(self, under: str) -> dict[str, str]:
+        found = {key: Path(self.address, key).stat() for key in self.files(under)}
+        return {key: f"{each.st_size} {each.st_mtime_ns}" for key, each in found.items()}
 
     def delete(self, key: str) -> None:
         path = Path(self.address, key)
@@ -148,6 +156,10 @@ class RemoteFolder(Folder):
         with self._reach("") as (files, root):
             paths = files.find(f"{root}/{under}".rstrip("/"))
         return (path.removeprefix(f"{root}/") for path in paths)
+
+    def stamps(self, under: str) -> dict[str, str]:
+        with self._reach(under) as (files, path):
+            return {name: repr(each) for name, each in files.find(path, detail=True).items()}
 
     def delete(self, key: str) -> None:
         for found in list(self.files(key)):

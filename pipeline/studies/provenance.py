@@ -6,7 +6,6 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
-from pipeline.errors import InputError
 from pipeline.kernels.record import Test, settings_of
 from pipeline.maps.family import Family
 
@@ -40,12 +39,3 @@ def as_attributes(provenance: Mapping[str, Any]) -> dict[str, Any]:
 
 def family_attribute(record: Mapping[str, Any]) -> dict[str, str]:
     return {FAMILY_RECORD: json.dumps(record)}
-
-
-def provenance_of(attributes: Mapping[Any, Any]) -> dict[str, Any]:
-    if "provenance" not in attributes:
-        raise InputError(
-            "these data have no `provenance` attribute. Use the Dataset that sweep, evaluate or "
-            "xarray.open_zarr returned, or a selection from it."
-        )
-    return json.loads(attributes["provenance"])

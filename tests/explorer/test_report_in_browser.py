@@ -5,6 +5,7 @@ import pipeline
 from pipeline import plots
 from pipeline.plots.index import write_index
 from pipeline.plots.report import publish
+from pipeline.store.reader import Reader
 
 TITLE = "=1+1 <script>alert(1)</script> $$x$$ {y}"
 NAME = "=<b>50% & #1?"
@@ -15,8 +16,8 @@ IS_DRAWN = "window.Bokeh?.documents[0]?.is_idle"
 
 def test_the_report_and_its_pages_work_offline_and_keep_text_as_text(page, tmp_path):
     study = pipeline.Study(NAME, pipeline.Plane("beta", mesh=12), "leo", TITLE)
-    axes = {name: xr.DataArray(values, dims=name) for name, values in study.plane.axes.items()}
-    results = pipeline.evaluate("beta", "leo", **axes)
+    store = tmp_path / "results.zarr"
+    pipeline.sweep(study.plane, "leo", store)
     figure = pipeline.Figure(
         name="figure",
         title=TITLE,
@@ -28,7 +29,7 @@ def test_the_report_and_its_pages_work_offline_and_keep_text_as_text(page, tmp_p
         ),
     )
     for item in (study, figure):
-        publish(item, [results], tmp_path)
+        publish(item, [store], tmp_path, Reader())
 
     page.goto(write_index(tmp_path).as_uri())
     assert page.locator("h2").all_inner_texts() == [TITLE, TITLE]

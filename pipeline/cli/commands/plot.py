@@ -29,9 +29,9 @@ def run(arguments: argparse.Namespace) -> int:
     from pipeline.plots.defaults import drawable, drawn_unasked
     from pipeline.plots.index import write_index
     from pipeline.plots.report import publish_store
-    from pipeline.store.opening import open_results
+    from pipeline.store.reader import Reader
 
-    dataset = open_results(arguments.store)
+    dataset = Reader().dataset(arguments.store)
     known = list(drawable(dataset))
     for variable in arguments.variable or ():
         if variable not in known:
