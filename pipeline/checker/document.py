@@ -70,8 +70,15 @@ def verify_certificate(document: Any, effort: float = 1) -> str:
         require(family.has_cut and not family.finds_domain, "the entry beside_cut is missing")
         return LorenzMap(family, algebra, quick)
 
-    def attempt(bits: int, quick: bool) -> arguments.Claim:
-        return check(lorenz_map(Algebra(formulas, roots, bits, allowed), quick), *data)
+    def attempt(bits: int, is_last: bool) -> arguments.Claim:
+        m = lorenz_map(Algebra(formulas, roots, bits, allowed), quick=True)
+        try:
+            return check(m, *data)
+        except CertificateError as error:
+            if isinstance(error, TooLong) or not is_last:
+                raise
+        m.quick = False
+        return check(m, *data)
 
     proved = _with_rising_precision(attempt, MARGIN * bits)
     require(proved == claimed, f"the claim is false: the map is {_WORDS[proved]}")
@@ -84,11 +91,10 @@ def verify_certificate(document: Any, effort: float = 1) -> str:
 
 def _with_rising_precision(attempt: Callable[[int, bool], Result], most: int) -> Result:
     """Each attempt is a whole proof. Few bits do for most, and cost far less."""
-    attempts = [(bits, True) for bits in (FIRST_BITS, 4 * FIRST_BITS) if 2 * bits < most]
     complaint = None
-    for bits, quick in [*attempts, (most, True), (most, False)]:
+    for bits in [*(bits for bits in (FIRST_BITS, 4 * FIRST_BITS) if 2 * bits < most), most]:
         try:
-            return attempt(bits, quick)
+            return attempt(bits, bits == most)
         except RecursionError:
             raise CertificateError("the formulas nest too deeply to check") from None
         except TooLong as error:
@@ -176,6 +182,11 @@ def _count(value: Any) -> int:
     return value
 
 
+def _flag(value: Any) -> bool:
+    require(isinstance(value, bool), "a flag must be true or false")
+    return value
+
+
 def _rational(text: Any) -> Fraction:
     written = isinstance(text, str) and re.fullmatch(
         r"-?[0-9]{1,99999}(/[1-9][0-9]{0,99999})?", text
@@ -204,7 +215,7 @@ _ends = _pair_of(_rational)
 # For each kind of argument, its check and a reader for each of its entries.
 _ARGUMENTS: dict[str, tuple[Callable[..., arguments.Claim], dict[str, Callable[[Any], Any]]]] = {
     "farey": (arguments.farey, {"k": _count, "n": _count}),
-    "stage": (arguments.stage, {"k": _count, "n": _count}),
+    "stage": (arguments.stage, {"k": _count, "n": _count, "algebra": _flag}),
     "trap": (arguments.trap, {"interval": _ends, "returns": _pair_of(_count), "gap": _ends}),
     "growth": (arguments.growth, {"seed": _ends, "period": _count, "rounds": _count}),
 }

@@ -80,7 +80,7 @@ def _field(field: Field, bits: int) -> dict[str, Any]:
 def _argument(m: MapTuple, finding: Finding) -> dict[str, Any]:
     outcome, first, second, *ends = finding
     if isinstance(m, ExactMap):
-        return {"kind": "stage", "k": first, "n": second}
+        return {"kind": "stage", "k": first, "n": second, "algebra": m.by_algebra}
     if has_constant_slopes(m.family):
         return {"kind": "farey", "k": first, "n": second}
     interval = [str(end) for end in ends]
