@@ -101,14 +101,20 @@ class Lorenz:
         return map_at(self._dataset, point)
 
     def plot(self, variable: str | None = None, **options: Any) -> Any:
-        """A variable, by default the first, with the `options` of `pipeline.plots.plane`."""
-        from pipeline.analysis.differences import with_difference
-        from pipeline.analysis.summary import variable_named
-        from pipeline.plots.planes import plane
-        from pipeline.studies.origin import family_name_of
+        """Draw a variable.
 
-        name = str(next(iter(self._dataset), None)) if variable is None else variable
-        dataset = with_difference(self._dataset) if name == "difference" else self._dataset
-        array = variable_named(dataset, name)
-        # The family decides the colours.
-        return plane(array.assign_attrs(family=family_name_of(self._dataset)), **options)
+        Parameters
+        ----------
+        variable : str
+            By default the main verdict: a proved one, or else a numerical one.
+        **options
+            Those of `pipeline.plots.plane`.
+
+        Examples
+        --------
+        >>> ds = pipeline.sweep(pipeline.Plane("beta", mesh=20), "leo", "leo.zarr")
+        >>> picture = ds.lorenz.plot(counts=False)
+        """
+        from pipeline.plots.planes import plane_of
+
+        return plane_of(self._dataset, variable, options)

@@ -143,7 +143,7 @@ def chart(
     def overlaid(frame: View) -> View:
         inherited = options_of(frame)
         kept = [*shown, "yaxis"] if isinstance(frame, hv.Overlay) else given
-        options = {key: inherited[key] for key in kept if key in inherited}
+        options: dict[str, Any] = {key: inherited[key] for key in kept if key in inherited}
         if "title" in options:
             options["title"] = options["title"].replace("{{", "{").replace("}}", "}")
         options = {"title": "", "aspect": 1} | options | chosen

@@ -8,7 +8,13 @@ import xarray as xr
 from pipeline.analysis.differences import with_difference
 from pipeline.maps.family import from_record, has_python
 from pipeline.plots.legends import assignments
-from pipeline.studies.origin import family_name_of, family_record_of, fixed_of, with_parameters
+from pipeline.studies.origin import (
+    axes_of,
+    family_name_of,
+    family_record_of,
+    fixed_of,
+    with_parameters,
+)
 from pipeline.studies.verdicts import with_codes
 
 
@@ -16,7 +22,7 @@ def drawable(dataset: xr.Dataset) -> dict[str, xr.DataArray]:
     """Each variable, and the difference map of the paper's two tests, ready for `plane`."""
     variables = with_difference(with_codes(with_parameters(dataset))).data_vars
     return {
-        str(name): array.assign_attrs(family=family_name_of(dataset))
+        str(name): array.assign_attrs(family=family_name_of(dataset), columns=axes_of(dataset))
         for name, array in variables.items()
         if array.ndim and array.dtype.kind in "biuf"
     }

@@ -83,7 +83,7 @@ class Panel:
                 **style,
             )
             for text, label in zip(legend.get_texts(), self.entries, strict=True):
-                _wrap(text, label, room - 2.6 * text.get_fontsize() / 72)
+                _wrap(text, label, room - 2.6 * text.get_fontproperties().get_size() / 72)
             return legend
 
         legend = legend_in(1)
@@ -106,7 +106,7 @@ def _wrap(label: Text, text: str, room: float) -> None:
         printed, has_formula = in_print(lines)
         label.set(text=printed, parse_math=has_formula)
         box = label.get_window_extent()
-        return (box.height if label.get_rotation() % 180 else box.width) / label.figure.dpi  # type: ignore[union-attr]
+        return (box.height if label.get_rotation() % 180 else box.width) / label.figure.dpi
 
     if put(text) <= room:
         return

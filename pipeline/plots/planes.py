@@ -2,18 +2,21 @@
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from functools import partial
+from inspect import signature
 from typing import Any
 
 import holoviews as hv
 import numpy as np
 import xarray as xr
 
+from pipeline.analysis.summary import variable_named
 from pipeline.errors import InputError, unknown
 from pipeline.plots import raster
 from pipeline.plots.backends import View, framed, redrawn_by
 from pipeline.plots.charts import Limits
 from pipeline.plots.colouring import Classes, Numbers, colouring_for, long_name
-from pipeline.plots.legends import assignments, symbol
+from pipeline.plots.defaults import drawable
+from pipeline.plots.legends import assignments, by_importance, symbol
 from pipeline.plots.painters import class_painter, line_painter, number_painter
 from pipeline.plots.raster import Pixels
 from pipeline.plots.scatter import padded, scatter_layers, scattered_axes
@@ -99,6 +102,17 @@ def plane(
     return redrawn_by(draw(array, shown, logs, colouring, options), again)
 
 
+def plane_of(dataset: xr.Dataset, variable: str | None, options: Options) -> View:
+    """By default, the most important variable."""
+    known = list(signature(plane).parameters)[1:]
+    for name in options.keys() - set(known):
+        raise unknown("option", name, known)
+    if not (arrays := drawable(dataset)):
+        raise InputError("these results have no axis with numbers along it to draw.")
+    name = by_importance(arrays)[0] if variable is None else variable
+    return plane(arrays[str(variable_named(xr.Dataset(arrays), name).name)], **options)
+
+
 def _at_points(
     array: xr.DataArray,
     shown: Sequence[Hashable],
@@ -112,7 +126,8 @@ def _at_points(
     if not places[1:] and isinstance(colouring, Numbers) and colouring.limits:
         spans[1] = colouring.limits
     layers = scatter_layers(array.values, places, logs, colouring)
-    return framed(hv.Overlay(layers), **{"xlim": spans[0], "ylim": spans[1]} | options)
+    limits: Options = {"xlim": spans[0], "ylim": spans[1]}
+    return framed(hv.Overlay(layers), **limits | options)
 
 
 def _on_grid(
@@ -142,8 +157,8 @@ def _on_grid(
             axis: array[axis].values[each.nearest[place]].item()
             for axis, each, place in zip(others, slices, index, strict=True)
         }
-        title = "\n".join(filter(None, [options["title"], assignments(at)]))
-        frames[tuple(at.values())] = framed(hv.Overlay(paint(index)), **options | {"title": title})
+        title: Options = {"title": "\n".join(filter(None, [options["title"], assignments(at)]))}
+        frames[tuple(at.values())] = framed(hv.Overlay(paint(index)), **options | title)
     if not others:
         return frames[()]
     return hv.HoloMap(frames, kdims=[hv.Dimension(str(a), label=symbol(a)) for a in others])

@@ -26,17 +26,22 @@ def scattered_axes(array: xr.DataArray) -> list[str]:
     index = array.indexes.get(along)
     if along != "point" and index is not None and index.nlevels == 1:
         return []
-    return [
+    found = [
         str(name)
         for name, values in array.coords.items()
         if name != along and values.ndim and values.dtype.kind in "iuf"
     ]
+    # The user's columns in their order, and then what is derived from them.
+    ranks = {name: place for place, name in enumerate(array.attrs.get("columns", ()))}
+    return sorted(
+        found, key=lambda name: (ranks.get(name, len(ranks)), "formula" in array[name].attrs)
+    )
 
 
 def padded(values: Floats, log: bool) -> Limits:
     low, high = number_limits(np.log(values[values > 0]) if log else values)
     ends = np.array([low - (high - low) / 25, high + (high - low) / 25])
-    return tuple((np.exp(ends) if log else ends).tolist())  # type: ignore[return-value]
+    return tuple((np.exp(ends) if log else ends).tolist())
 
 
 def scatter_layers(

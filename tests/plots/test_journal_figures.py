@@ -198,3 +198,11 @@ def test_eps_at_one_column(tmp_path):
 def test_an_option_that_would_not_be_honoured_is_refused(attempt, message):
     with pytest.raises(InputError, match=message):
         attempt()
+
+
+def test_the_accessor_draws_the_main_verdict():
+    found = xr.Dataset({"lens_k": numbers(), "leo": MIXED, "proved_transitive": MIXED})
+    assert Printed(found.lorenz.plot()).axes[0].get_title() == "proved_transitive"
+    assert Printed(found.drop_vars("proved_transitive").lorenz.plot()).axes[0].get_title() == "leo"
+    with pytest.raises(InputError, match="unknown option 'color'. Did you mean 'colours'"):
+        found.lorenz.plot(color="red")
