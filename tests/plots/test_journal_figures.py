@@ -204,5 +204,5 @@ def test_the_accessor_draws_the_main_verdict():
     found = xr.Dataset({"lens_k": numbers(), "leo": MIXED, "proved_transitive": MIXED})
     assert Printed(found.lorenz.plot()).axes[0].get_title() == "proved_transitive"
     assert Printed(found.drop_vars("proved_transitive").lorenz.plot()).axes[0].get_title() == "leo"
-    with pytest.raises(InputError, match="unknown option 'color'. Did you mean 'colours'"):
+    with pytest.raises(InputError, match=r"unknown option 'color'\. Did you mean 'colours'"):
         found.lorenz.plot(color="red")
