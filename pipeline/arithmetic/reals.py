@@ -136,6 +136,21 @@ class Reals:
         return made
 
 
+class BallsAlone(Reals):
+    """No algebra, and so no equalities: far cheaper where every comparison is strict."""
+
+    def of(self, value: fmpq) -> Real:
+        return self.quotient(None, None, arb(value))
+
+    def quotient(self, top: Any, bottom: Any, ball: arb) -> Real:
+        if not abs(ball) < arb(2) ** LIMIT:
+            raise Unsettled
+        return Real(_RING.gen(1), _ONE, ball, self)
+
+    def call(self, name: str, function: Callable[..., arb], *arguments: Real) -> Real:
+        return self.quotient(None, None, function(*(each.ball for each in arguments)))
+
+
 def _in_generator(element: fmpq_poly) -> Any:
     rest = (0,) * MAX_UNKNOWNS
     return _RING.from_dict({(n, *rest): each for n, each in enumerate(element.coeffs()) if each})

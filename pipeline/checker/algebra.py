@@ -55,9 +55,13 @@ class Algebra:
 
     def compare(self, first: Expr, second: Expr) -> int:
         """The sign of the first less the second, which both have values."""
-        excess = self.value(difference := call("-", first, second))
+        self.value(difference := call("-", first, second))
         if (exact := self._rational(difference)) is not None:
             return (exact > 0) - (exact < 0)
+        return self.compare_ranges(first, second)
+
+    def compare_ranges(self, first: Expr, second: Expr) -> int:
+        excess = self.numbers.value(first) - self.numbers.value(second)
         if excess.lo <= 0 <= excess.hi:
             raise Unsettled("two numbers are too near to compare")
         return 1 if excess.lo > 0 else -1

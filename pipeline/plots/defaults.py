@@ -8,7 +8,13 @@ import xarray as xr
 from pipeline.analysis.differences import with_difference
 from pipeline.maps.family import from_record, has_python
 from pipeline.plots.legends import assignments
-from pipeline.studies.origin import family_name_of, family_record_of, fixed_of, with_parameters
+from pipeline.studies.origin import (
+    axes_of,
+    family_name_of,
+    family_record_of,
+    fixed_of,
+    with_parameters,
+)
 from pipeline.studies.verdicts import with_codes
 
 
@@ -16,7 +22,7 @@ def drawable(dataset: xr.Dataset) -> dict[str, xr.DataArray]:
     """Each variable, and the difference map of the paper's two tests, ready for `plane`."""
     variables = with_difference(with_codes(with_parameters(dataset))).data_vars
     return {
-        str(name): array.assign_attrs(family=family_name_of(dataset))
+        str(name): array.assign_attrs(family=family_name_of(dataset), columns=axes_of(dataset))
         for name, array in variables.items()
         if array.ndim and array.dtype.kind in "biuf"
     }
@@ -31,9 +37,9 @@ def drawn_unasked(dataset: xr.Dataset) -> dict[str, xr.DataArray]:
 
 
 def _has_lenses(record: Mapping[str, Any]) -> bool:
-    from pipeline.kernels.proof.hypotheses import has_constant_slopes
+    from pipeline.maps.pieces.switches import is_piecewise_linear
 
-    return not has_python(record) and has_constant_slopes(from_record(record))
+    return not has_python(record) and is_piecewise_linear(from_record(record))
 
 
 def describe(dataset: xr.Dataset) -> str:

@@ -104,8 +104,9 @@ def _is_root(expr: Expr) -> bool:
 
 def _clamped(expr: Call, guards: Guards) -> Expr:
     for guard in guards if _is_root(expr) else ():
-        if ratio := _ratio(u := expr.args[0], guard):
-            base = call("where", call("<", ZERO, ratio), call("max", u, ZERO), u)
+        exponent, rest = _factored(u := expr.args[0], guard)
+        if exponent != ZERO:
+            base = call("where", call("<", ZERO, rest), call("max", u, ZERO), u)
             return call(expr.op, base, *expr.args[1:])
     return expr
 

@@ -11,7 +11,7 @@ from flint import arb, ctx, fmpq, fmpq_poly
 from pipeline.arithmetic.fields import Field, rationals
 from pipeline.arithmetic.interval import FALSE, TRUE, UNSURE, Interval
 from pipeline.arithmetic.rational import NAN, ends_of, precision_lock
-from pipeline.arithmetic.reals import NeedsRoot, Real, Reals, Unsettled
+from pipeline.arithmetic.reals import BallsAlone, NeedsRoot, Real, Reals, Unsettled
 from pipeline.maps.expression import ELEMENTARY, Call, Expr, Name, Number, whole_exponent
 from pipeline.maps.family import Family
 from pipeline.maps.typed import Typed, formula_of
@@ -108,13 +108,20 @@ class ExactMap:
         self.field = rationals()
         # Whether a conclusion may rest on all the bits.
         self.used = False
+        # Whether the latest result needed more than balls.
+        self.by_algebra = False
         self._too_large: list[tuple[Field, fmpq_poly, int]] = []
 
-    def settle(self, compute: Callable[[Values], Result]) -> Result:
+    def settle(self, compute: Callable[[Values], Result], balls_first: bool = True) -> Result:
         """Roots are unknowns at first, since a field is needed only if they must cancel."""
         formulas = dict(zip(self.family.parameters, map(formula_of, self.point), strict=True))
         self.used = True
         with precision_lock, ctx.workprec(self.arithmetic):
+            self.by_algebra = False
+            if balls_first:
+                with suppress(Unsettled):
+                    return compute(Values(BallsAlone(self.field, self._grows), formulas))
+            self.by_algebra = True
             with suppress(Unsettled):
                 return compute(Values(Reals(self.field, lambda *_: False), formulas))
             while True:
@@ -153,7 +160,7 @@ class ExactMap:
             return ends_of(real.ball) if (ratio := real.rational()) is None else (ratio, ratio)
 
         with suppress(Unsettled):
-            return like.around(*self.settle(ends))
+            return like.around(*self.settle(ends, balls_first=False))
         return like
 
     def enclosures(self, bits: int) -> list[Any]:
