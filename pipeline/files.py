@@ -1,5 +1,6 @@
 """Paths as users type them, and files that no reader or later run sees half written."""
 
+import errno
 import os
 import re
 import secrets
@@ -7,7 +8,7 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TypeVar
 
@@ -20,6 +21,9 @@ _BUSY = (5, 32, 33)
 _PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 1, 2, 2)
 
 Result = TypeVar("Result")
+
+# Windows cannot lock a folder. It deletes this file when the last process closes it.
+LOCK_FILE = ".lock"
 
 
 def user_path(typed: str | os.PathLike[str]) -> Path:
@@ -79,3 +83,22 @@ def write_atomically(path: Path, content: bytes, sync: bool = True) -> None:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def lock_folder(folder: Path, stack: ExitStack) -> None:
+    """Until `stack` closes or the process ends. BlockingIOError means that another has it."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        handle = os.open(folder / LOCK_FILE, os.O_RDWR | os.O_CREAT | os.O_TEMPORARY)
+        stack.callback(os.close, handle)
+        try:
+            msvcrt.locking(handle, msvcrt.LK_NBLCK, 1)
+        except PermissionError as error:
+            raise BlockingIOError(errno.EAGAIN, error.strerror) from error
+    else:
+        import fcntl
+
+        handle = os.open(folder, os.O_RDONLY)
+        stack.callback(os.close, handle)
+        fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)

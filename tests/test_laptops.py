@@ -25,7 +25,6 @@ from pipeline.cli.commands import verify
 from pipeline.cli.interrupts import interruptible
 from pipeline.cli.studies import load_studies
 from pipeline.errors import RunError
-from pipeline.store import locks
 from pipeline.store.folders import folder_at
 
 ROOT = Path(__file__).parents[1]
@@ -118,14 +117,14 @@ def test_a_second_run_is_kept_out_on_windows(tmp_path, monkeypatch):
         except BlockingIOError:
             raise PermissionError(errno.EACCES, "Permission denied") from None
 
-    monkeypatch.setattr(locks, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(files, "sys", SimpleNamespace(platform="win32"))
     monkeypatch.setattr(os, "O_TEMPORARY", 0, raising=False)
     monkeypatch.setitem(sys.modules, "msvcrt", SimpleNamespace(locking=locking, LK_NBLCK=2))
     folder = folder_at(tmp_path)
     with folder.locked(), pytest.raises(RunError, match="another run"), folder.locked():
         pass
     with folder.locked():
-        assert (tmp_path / locks.LOCK_FILE).exists()
+        assert (tmp_path / files.LOCK_FILE).exists()
         assert folder.children() == list(folder.files()) == []
 
 

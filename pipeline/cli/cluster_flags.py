@@ -75,6 +75,13 @@ def job_request(arguments: argparse.Namespace) -> "Request":
     return Request(arguments.cluster, **{flag: getattr(arguments, flag) for flag in _JOB_FLAGS})
 
 
+def local_cores(arguments: argparse.Namespace) -> int:
+    from dask.system import CPU_COUNT
+
+    is_local = arguments.cluster in ("local", "processes")
+    return min(arguments.workers or CPU_COUNT, CPU_COUNT) if is_local else 0
+
+
 def start_cluster(arguments: argparse.Namespace, shared: Path) -> "AbstractContextManager[Cluster]":
     """For every kind but MPI, whose ranks are there already."""
     from pipeline.engine.clusters import batch, local

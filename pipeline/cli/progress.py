@@ -38,6 +38,8 @@ class Narrator:
             if timed := settled - self.first_count:
                 left = self.seconds / timed * (progress.total - settled)
                 parts.append(f"{timedelta(seconds=round(left))} left")
+        if progress.compiling:
+            parts.append("compiling")
         if progress.note or not progress.threads:
             parts.append(progress.note or "waiting for workers")
         return ", ".join(parts)
@@ -82,7 +84,7 @@ def _log_lines() -> "Watcher":
         nonlocal last_state, last_time
         line = narrate(progress)
         tenths = 10 * (progress.done + progress.failed) // progress.total
-        state = (tenths, progress.note, bool(progress.threads))
+        state = (tenths, progress.note, progress.compiling, bool(progress.threads))
         if state != last_state or time.monotonic() - last_time >= LOG_SECONDS:
             last_state, last_time = state, time.monotonic()
             # Nor is a log on a disk that is full.

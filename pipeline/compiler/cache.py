@@ -7,18 +7,21 @@ filled in private, sealed with a checksum, renamed into place and never written 
 import hashlib
 import os
 import shutil
-import tempfile
+import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory, TemporaryFile
 from typing import Any
 
 import numba
 from platformdirs import user_cache_path
 
-from pipeline.files import user_path
+from pipeline.files import lock_folder, user_path
 
 _SEAL = "sha256"
+# A process that holds a claim for longer may have been stopped.
+_PATIENCE_SECONDS = 60
 
 
 def cache_root() -> Path:
@@ -39,9 +42,12 @@ def compile_through_cache(make: Callable[[], Any], signature: tuple[Any, ...], n
     with suppress(OSError):
         if _is_intact(folder):
             return _compile_in(folder, make(), signature)
-        shutil.rmtree(folder, ignore_errors=True)
-        root.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=root, ignore_cleanup_errors=True) as private:
+        with ExitStack() as stack:
+            _claim(folder, stack)
+            if _is_intact(folder):
+                return _compile_in(folder, make(), signature)
+            shutil.rmtree(folder, ignore_errors=True)
+            private = stack.enter_context(TemporaryDirectory(dir=root, ignore_cleanup_errors=True))
             draft = Path(private, name)
             dispatcher = _compile_in(draft, make(), signature)
             with suppress(OSError):
@@ -53,10 +59,23 @@ def compile_through_cache(make: Callable[[], Any], signature: tuple[Any, ...], n
     return dispatcher
 
 
+def _claim(folder: Path, stack: ExitStack) -> None:
+    """Wait while another process compiles this kernel. With no locks, both do, and agree."""
+    claim, deadline = folder.parent / "claims" / folder.name, time.monotonic() + _PATIENCE_SECONDS
+    claim.mkdir(parents=True, exist_ok=True)
+    with suppress(OSError):
+        while time.monotonic() < deadline and not _is_intact(folder):
+            with suppress(BlockingIOError), ExitStack() as attempt:
+                lock_folder(claim, attempt)
+                stack.push(attempt.pop_all())
+                return
+            time.sleep(0.05)
+
+
 def _compile_in(folder: Path, dispatcher: Any, signature: tuple[Any, ...]) -> Any:
     # Where numba cannot write to `folder` it falls back on a shared one, which has no seal.
     folder.mkdir(exist_ok=True)
-    tempfile.TemporaryFile(dir=folder).close()
+    TemporaryFile(dir=folder).close()
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
         dispatcher.enable_caching()

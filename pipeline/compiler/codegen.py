@@ -44,7 +44,7 @@ runtime: Callable[[int], Any] = np.int64
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 _TEMPLATES = {
-    **{name: f"np.{name}({{}})" for name in ELEMENTARY},
+    **{name: f"np.{name}({{}})" for name in (*ELEMENTARY, "expm1")},
     **{op: f"{{}} {op} {{}}" for op in ("+", "-", "*", "/", "<", "<=")},
     "^": "np.power({}, {})",
     "neg": "-{}",

@@ -7,7 +7,8 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from types import FunctionType
 from typing import Any
 
@@ -34,6 +35,7 @@ COMPILING_SECONDS, LOADING_SECONDS = 3.0, 0.3
 _seconds_left: dict[tuple[Any, ...], float] = {}
 _compiled: dict[tuple[Any, ...], Callable[..., Any]] = {}
 _compiling = threading.Lock()
+_listener: ContextVar[Callable[[bool], None] | None] = ContextVar("listener", default=None)
 
 # Each compiled copy of `_entry` has its own values for these. As globals they stay out of numba's
 # cache key, which could never match a function passed as an argument.
@@ -67,9 +69,29 @@ def run_kernel(
     if key not in _compiled:
         with _compiling:
             if key not in _compiled:
-                with as_a_whole():
+                with _told(kernel, family, signature), as_a_whole():
                     _compiled[key] = _compile(kernel, family, signature)
     return _compiled[key](arguments)
+
+
+@contextmanager
+def telling(listener: Callable[[bool], None]) -> Iterator[None]:
+    """Within this, `listener` gets True when a kernel has to be compiled, and False when it is."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+@contextmanager
+def _told(kernel: Jitted, family: Family, signature: tuple[Any, ...]) -> Iterator[None]:
+    tell = _listener.get()
+    with ExitStack() as stack:
+        if tell and not is_cached(_cache_name(kernel, family, signature)):
+            tell(True)
+            stack.callback(tell, False)
+        yield
 
 
 def is_small(*arguments: Any) -> bool:
@@ -121,15 +143,19 @@ def is_kept(kernel: Jitted, family: Family) -> bool:
     return not family.has_python and kernel.__module__.startswith("pipeline.")
 
 
-def _cache_name(kernel: Jitted, family: Family, signature: tuple[Any, ...]) -> str:
-    # numba's own check sees only the file of `_entry`.
-    sources = imports_digest(kernel.__module__, __name__)
-    facts = (
-        (kernel.__module__, kernel.__name__, sources, str(signature)),
-        (family.fingerprint, uses_library(), str(PACKAGE), sys.version, numba.__version__),
+def machine() -> tuple[Any, ...]:
+    """What machine code depends on, besides its source."""
+    return (
+        (str(PACKAGE), sys.version, numba.__version__),
         (binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()),
         (numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.config.BOUNDSCHECK),
     )
+
+
+def _cache_name(kernel: Jitted, family: Family, signature: tuple[Any, ...]) -> str:
+    # numba's own check sees only the file of `_entry`.
+    source = kernel.__module__, kernel.__name__, imports_digest(kernel.__module__, __name__)
+    facts = source, str(signature), family.fingerprint, uses_library(), machine()
     return f"{kernel.__name__}_{hashlib.sha256(repr(facts).encode()).hexdigest()[:24]}"
 
 

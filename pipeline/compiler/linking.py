@@ -44,25 +44,48 @@ class _Library(JITCodeLibrary):
         module.data_layout = self._codegen._data_layout
 
     def finalize(self) -> None:
-        variables, functions = self._final_module.global_variables, self._final_module.functions
-        self._own = [each.name for each in variables if each.name.startswith(_ENVIRONMENT)]
-        self._runs = not self._own or any(f.name.startswith(_PYTHON_WRAPPER) for f in functions)
-        super().finalize()
-
-    def _optimize_final_module(self) -> None:
-        if self._runs:
-            super()._optimize_final_module()
-
-    def _finalize_final_module(self) -> None:
-        if self._runs:
-            super()._finalize_final_module()
+        variables, functions = self._final_module.global_variables, [*self._final_module.functions]
+        own = [each.name for each in variables if each.name.startswith(_ENVIRONMENT)]
+        if not own or any(each.name.startswith(_PYTHON_WRAPPER) for each in functions):
+            self._link_callees(self._final_module)
+            self._linking_libraries.clear()
+            super().finalize()
             return
-        # numba stores a pointer in each of these as soon as the function is compiled.
-        text = "\n".join(f'@"{name}" = common global i8* null' for name in self._own)
+        for each in functions:
+            if not each.is_declaration and each.linkage == binding.Linkage.external:
+                each.linkage = "linkonce_odr"
+        # numba stores a pointer in each environment as soon as its function is compiled.
+        text = "\n".join(f'@"{name}" = common global i8* null' for name in own)
         self._codegen._add_module(binding.parse_assembly(text))
         self._codegen._engine.finalize_object()
         self._finalize_dynamic_globals()
-        self._finalized = True
+        self._runs, self._finalized = False, True
+
+    def _link_callees(self, module: Any) -> None:
+        """Callers before their callees, since the linker drops what nothing calls yet."""
+        order: dict[Any, bool] = {}
+
+        def visit(library: Any) -> None:
+            if library not in order:
+                is_bare = not getattr(library, "_runs", True)
+                for each in library._linking_libraries if is_bare else ():
+                    visit(each)
+                order[library] = is_bare
+
+        for each in self._linking_libraries:
+            visit(each)
+        for library, is_bare in reversed(order.items()):
+            self._reload_init.update(library._reload_init)
+            code = library._final_module if is_bare else library._get_module_for_linking()
+            module.link_in(code, preserve=True)
+
+    def _get_module_for_linking(self) -> Any:
+        """For a caller that is not ours, which expects the callees to be in it."""
+        self._ensure_finalized()
+        if self._runs:
+            return super()._get_module_for_linking()
+        self._link_callees(whole := self._final_module.clone())
+        return whole
 
 
 @contextmanager

@@ -169,6 +169,7 @@ def _lower(name: str, context: Any, builder: Any, signature: Any, values: Any) -
 
 # By name, the functions of floats that a kernel may call.
 IN_KERNELS = OF_FLOATS
+exp, log = IN_KERNELS["exp"], IN_KERNELS["log"]
 for _name, _function in IN_KERNELS.items():
     type_callable(_function)(lambda context: lambda x, y=None, z=None: types.float64)
     lower_builtin(_function, types.VarArg(types.Number))(partial(_lower, _name))

@@ -13,6 +13,7 @@ from typing import Any
 from distributed import Client, Future, KilledWorker
 
 from pipeline.engine.clusters.common import Cluster
+from pipeline.engine.compiling import Listener
 from pipeline.engine.task import Outcome, TileTask, for_worker
 from pipeline.errors import RunError
 from pipeline.kernels.unanswered import Unanswered
@@ -32,6 +33,7 @@ class Progress:
     done: int = 0
     failed: int = 0
     threads: int = 0
+    compiling: bool = False
     note: str = ""
     failures: list[str] = field(default_factory=list)
     unanswered: dict[str, Unanswered] = field(default_factory=dict)
@@ -62,8 +64,13 @@ class Dispatcher:
         self.suspects: deque[_Attempt] = deque()
         self.running: dict[Future, _Attempt] = {}
         self.finished: SimpleQueue[tuple[Future, Any]] = SimpleQueue()
+        self.listener = Listener()
 
     def run(self, watch: Watcher) -> None:
+        with self.listener.listening(self.client):
+            self._run(watch)
+
+    def _run(self, watch: Watcher) -> None:
         next_tick = 0.0
         try:
             while True:
@@ -88,9 +95,11 @@ class Dispatcher:
         try:
             if self.client.status != "running":
                 raise OSError(f"the client is {self.client.status}")
-            self.progress.threads = sum(self.client.nthreads().values())
+            threads = self.client.nthreads()
         except OSError as error:
             raise _cluster_lost(error) from error
+        self.progress.threads = sum(threads.values())
+        self.progress.compiling = self.listener.is_any_compiling(threads)
 
     def _fill_window(self) -> None:
         while len(self.running) < TILES_A_THREAD * self.progress.threads + SPARE_TILES:

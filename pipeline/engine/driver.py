@@ -7,7 +7,9 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 import xarray as xr
+from dask.system import CPU_COUNT
 
+from pipeline.engine.helpers import compiling_ahead
 from pipeline.engine.job import Job
 from pipeline.errors import InputError, RunError
 from pipeline.kernels.registry import Tests, resolve_tests
@@ -43,17 +45,24 @@ def sweep(
     if not isinstance(plane, Plane):
         raise InputError(f"plane must be a pipeline.Plane, not {plane!r:.60}.")
     connect = threads if client is None else partial(given, client)
-    complete([Job(plane, resolve_tests(tests, plane.family), store, tile)], connect)
+    job = Job(plane, resolve_tests(tests, plane.family), store, tile)
+    complete([job], connect, cores=CPU_COUNT if client is None else 0)
     return open_results(store)
 
 
-def complete(jobs: Sequence[Job], connect: Connect, watch: "Watcher" = lambda _: None) -> int:
-    """Compute what the jobs lack, and say how many tiles that was. With none, no cluster starts."""
+def complete(
+    jobs: Sequence[Job], connect: Connect, watch: "Watcher" = lambda _: None, cores: int = 0
+) -> int:
+    """Compute what the jobs lack, and say how many tiles that was. With none, no cluster starts.
+
+    `cores` is how many of this machine's the cluster will have.
+    """
     with ExitStack() as locks:
         for job in jobs:
             locks.enter_context(job.opened())
         waiting = [job for job in jobs if job.tiles_left]
-        progress = _compute(waiting, connect, watch) if waiting else None
+        with compiling_ahead(waiting, cores):
+            progress = _compute(waiting, connect, watch) if waiting else None
         for job in jobs:
             job.finish()
     if progress is None:

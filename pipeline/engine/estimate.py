@@ -2,11 +2,13 @@
 
 import math
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from pipeline.engine.job import Job
+from pipeline.hints import Floats
 from pipeline.kernels.record import CellTest, Test
 from pipeline.studies.cells import cell_edges, run_on_cells
 from pipeline.studies.evaluation import run_on_grid
@@ -39,14 +41,19 @@ def estimate(job: Job) -> Estimate:
     return Estimate(points, tiles, job.tiles_left, files, seconds)
 
 
+def drawn_from(plane: Plane, axes: Mapping[str, Floats], count: int) -> dict[str, Floats]:
+    """The entries of `axes` at `count` random points of the plane."""
+    random = np.random.default_rng(count)
+    places = {along: random.integers(size, size=count) for along, size in plane.sizes.items()}
+    return {name: values[places[plane.dimension_of(name)]] for name, values in axes.items()}
+
+
 def _seconds_a_point(plane: Plane, test: Test) -> float:
-    random = np.random.default_rng(0)
     on_cells = isinstance(test, CellTest)
-    drawn_from = {name: cell_edges(v) if on_cells else v for name, v in plane.axes.items()}
+    axes = {name: cell_edges(v) if on_cells else v for name, v in plane.axes.items()}
 
     def timed(count: int) -> float:
-        places = {along: random.integers(size, size=count) for along, size in plane.sizes.items()}
-        sample = {name: v[places[plane.dimension_of(name)]] for name, v in drawn_from.items()}
+        sample = drawn_from(plane, axes, count)
         # The first pass may compile a kernel that only some points need.
         for _ in range(2):
             start = time.process_time()

@@ -11,6 +11,8 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from pipeline.compiler.entry import telling
+from pipeline.engine.compiling import announce
 from pipeline.errors import InputError, RunError
 from pipeline.hints import Array, Floats
 from pipeline.kernels.record import CellTest, Test
@@ -80,7 +82,8 @@ class TileTask:
         try:
             self._check_store(next(iter(self.fingerprints)))
             for test in self.tests:
-                results, without_result = self.compute(test)
+                with telling(announce):
+                    results, without_result = self.compute(test)
                 unanswered += [without_result] if without_result else []
                 for name, values in results.items():
                     # Again, since a worker can outlive its run and find another store here.

@@ -16,8 +16,8 @@ from typing import Any
 import fsspec
 
 from pipeline.errors import InputError, require_extra
-from pipeline.files import patiently, user_path, write_atomically
-from pipeline.store.locks import LOCK_FILE, locked
+from pipeline.files import LOCK_FILE, patiently, user_path, write_atomically
+from pipeline.store.locks import locked
 
 Location = str | os.PathLike[str]
 

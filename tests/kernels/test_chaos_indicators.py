@@ -82,7 +82,9 @@ def test_zero_one_known_values():
 
 
 def test_zero_one_is_low_wherever_a_cycle_attracts():
-    results = evaluate(LOGISTIC, ["lyapunov", "zero_one"], r=np.linspace(2.5, 4, 1501))
+    # At r = 3.656 an orbit is chaotic for thousands of steps before it finds the cycle.
+    tests = ["lyapunov", ZeroOne(transient=50_000)]
+    results = evaluate(LOGISTIC, tests, r=np.linspace(2.5, 4, 1501))
     assert abs(results.zero_one[results.lyapunov < -0.01]).max() < 0.2
     assert results.zero_one[results.lyapunov > 0.3].min() > 0.9
 

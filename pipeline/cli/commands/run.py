@@ -12,6 +12,7 @@ from pipeline.cli.cluster_flags import (
     add_cluster_flags,
     check_cluster_flags,
     job_request,
+    local_cores,
     start_cluster,
 )
 from pipeline.cli.picture_flags import add_picture_flags, picture_request
@@ -79,7 +80,7 @@ def _run(arguments: argparse.Namespace, connect: "Connect | None" = None) -> Non
 
             connect = connect or partial(start_cluster, arguments, outputs.on_disk)
             try:
-                computed = complete(jobs, connect, watch)
+                computed = complete(jobs, connect, watch, local_cores(arguments))
             except Exception:
                 painter.join()
                 raise

@@ -5,11 +5,10 @@ converges, that is, when Gaussian elimination on I - A meets only positive pivot
 method or a search for roots, this is not misled by periods or by several rates that nearly tie.
 """
 
-import math
-
 import numpy as np
 
 from pipeline.compiler.codegen import jit
+from pipeline.compiler.recipes import exp
 from pipeline.hints import Array, Floats
 from pipeline.kernels.entropy.diagram import SOURCE, STEPS, TARGET
 
@@ -44,7 +43,7 @@ def condensed(edges: Array, count: int, edge_count: int) -> tuple[Array, int]:
 def grows_slower(edges: Array, matrix: Floats, h: float) -> bool:
     matrix.fill(0.0)
     for i in range(len(edges)):
-        matrix[edges[i, SOURCE], edges[i, TARGET]] += math.exp(-h * edges[i, STEPS])
+        matrix[edges[i, SOURCE], edges[i, TARGET]] += exp(-h * edges[i, STEPS])
     # Few edges lead to the late nodes, so taking those first keeps the matrix sparse.
     for k in range(len(matrix) - 1, -1, -1):
         pivot = 1 - matrix[k, k]

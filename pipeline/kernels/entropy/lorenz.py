@@ -72,7 +72,7 @@ def entropy_kernel(
 def sequences_kernel(
     family: MapTuple, symbols: Array, cuts: Array, tolerance: float
 ) -> tuple[float, bool]:
-    return _enclose(symbols, symbols.shape[2], cuts, LOG_2, tolerance)
+    return _enclose(family, symbols, symbols.shape[2], cuts, LOG_2, tolerance)
 
 
 @jit
@@ -101,10 +101,10 @@ def _by_estimate(
             break
         if h * length >= LONG_ENOUGH or length == terms:
             find_cuts(symbols[_OUTER], length, cuts[_OUTER])
-            if _is_near(symbols, length, cuts, h, tolerance):
+            if _is_near(m, symbols, length, cuts, h, tolerance):
                 return h, ENCLOSED
             # Far beyond rounding, the entropy is too small for all the symbols there are.
-            if gap(symbols[_INNER], length, cuts[_INNER], 4 / length, OPEN) > 64 * NOISE:
+            if gap(m, symbols[_INNER], length, cuts[_INNER], 4 / length, OPEN) > 64 * NOISE:
                 return h, TOO_SHORT
         wanted = int(min((LONG_ENOUGH + 1) / h, 4 * length)) if h else 4 * length
         known, length = length, min(max(wanted, length + length // 4), terms)
@@ -122,7 +122,7 @@ def _by_search(
         sound, cycling = _extend(m, orbits, symbols, known, length)
         if not sound:
             return np.nan, BROKEN
-        entropy, enclosed = _enclose(symbols, length, cuts, entropy or LOG_2, tolerance)
+        entropy, enclosed = _enclose(m, symbols, length, cuts, entropy or LOG_2, tolerance)
         if enclosed and (entropy * length >= LONG_ENOUGH or length == terms):
             return entropy, ENCLOSED
         if entropy * length >= 2 * LONG_ENOUGH:
@@ -172,17 +172,20 @@ def _step(m: MapTuple, x: float) -> tuple[float, bool]:
 
 @jit
 def _enclose(
-    symbols: Array, length: int, cuts: Array, guess: float, tolerance: float
+    m: MapTuple, symbols: Array, length: int, cuts: Array, guess: float, tolerance: float
 ) -> tuple[float, bool]:
     """The entropy of the inner diagram, and whether the map's is within `tolerance` of it."""
     find_cuts(symbols[_INNER], length, cuts[_INNER])
     find_cuts(symbols[_OUTER], length, cuts[_OUTER])
-    h = lower_bound(symbols[_INNER], length, cuts[_INNER], guess, max(tolerance / 1024, 1e-15))
-    return h, _is_near(symbols, length, cuts, h, tolerance)
+    h = lower_bound(m, symbols[_INNER], length, cuts[_INNER], guess, max(tolerance / 1024, 1e-15))
+    return h, _is_near(m, symbols, length, cuts, h, tolerance)
 
 
 @jit
-def _is_near(symbols: Array, length: int, cuts: Array, h: float, tolerance: float) -> bool:
-    return gap(symbols[_OUTER], length, cuts[_OUTER], h + tolerance, CLOSED) > NOISE and (
-        h <= tolerance or gap(symbols[_INNER], length, cuts[_INNER], h - tolerance, OPEN) < -NOISE
+def _is_near(
+    m: MapTuple, symbols: Array, length: int, cuts: Array, h: float, tolerance: float
+) -> bool:
+    return gap(m, symbols[_OUTER], length, cuts[_OUTER], h + tolerance, CLOSED) > NOISE and (
+        h <= tolerance
+        or gap(m, symbols[_INNER], length, cuts[_INNER], h - tolerance, OPEN) < -NOISE
     )

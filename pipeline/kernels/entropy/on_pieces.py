@@ -1,10 +1,9 @@
 """The entropy of a map with any pieces, enclosed between an inner and an outer diagram."""
 
-import math
-
 import numpy as np
 
 from pipeline.compiler.codegen import jit, runtime
+from pipeline.compiler.recipes import log
 from pipeline.hints import Array, Codes, Floats, MapTuple
 from pipeline.kernels.common.branches import map_at
 from pipeline.kernels.common.orbit import rounding
@@ -62,7 +61,7 @@ def _entropy(
             return np.nan, TOO_LARGE if inner == FULL else BROKEN
         is_last = inner == WHOLE or length == terms
         h = _rate(
-            edges, matrix, math.log(len(p)), tolerance, 0.0 if is_last else LONG_ENOUGH / length
+            edges, matrix, log(float(len(p))), tolerance, 0.0 if is_last else LONG_ENOUGH / length
         )
         if is_last or not 0 < h * length < LONG_ENOUGH:
             edges, matrix, outer = _diagram(m, p, OUTER, length, space)

@@ -7,11 +7,10 @@ slope 1 there are thousands of symbols to a cutting time.
 Cutting time k of a ray has the row 2 k + ray in `sums`.
 """
 
-import math
-
 import numpy as np
 
 from pipeline.compiler.codegen import bare
+from pipeline.compiler.recipes import exp
 from pipeline.hints import Array, Floats
 from pipeline.kernels.entropy.tower import LOG_2
 
@@ -46,7 +45,7 @@ def link(cuts: Array, links: Array) -> int:
 @bare
 def _gap(links: Array, count: int, sums: Floats, h: float) -> float:
     """As `tower.gap` for an open diagram, with more rounding."""
-    t, below, above = math.exp(-h), 0.0, 0.0
+    t, below, above = exp(-h), 0.0, 0.0
     for first in range(2, 4):
         sums[first, _AWAY], sums[first, _HOME], sums[first, _NEXT] = 0.0, 1.0, t
     for i in range(count):

@@ -14,14 +14,16 @@ the ray's cutting times, from 0, and ends with -1.
 
 import math
 
-from pipeline.compiler.codegen import inline, jit
-from pipeline.hints import Array
+from pipeline.compiler.codegen import elementary, inline, jit
+from pipeline.hints import Array, MapTuple
 
-LOG_2 = math.log(2)
+LOG_2 = 0.6931471805599453
 # A smaller gap may be rounding error.
 NOISE = 2.0**-50
 # Floats, since numba would compile `gap` once for True and once for False.
 OPEN, CLOSED = 0.0, 1.0
+
+_exp, _expm1 = elementary("exp"), elementary("expm1")
 
 
 @jit
@@ -40,13 +42,13 @@ def find_cuts(symbols: Array, length: int, cuts: Array) -> None:
 
 
 @jit
-def gap(symbols: Array, length: int, cuts: Array, h: float, ending: float) -> float:
+def gap(m: MapTuple, symbols: Array, length: int, cuts: Array, h: float, ending: float) -> float:
     """Negative if `h` is below the diagram's entropy.
 
     An OPEN diagram stops at `length`, which gives a lower bound. In a CLOSED one all later symbols
     are taken to be the worst, which gives an upper bound.
     """
-    t = math.exp(-h)
+    t = _exp(m, -h)
     # Past this the weights change nothing, and would soon be slow subnormal numbers.
     reach = min(length - 1, int(min(60 / h, 1e18)))
     room = 1.0
@@ -59,7 +61,7 @@ def gap(symbols: Array, length: int, cuts: Array, h: float, ending: float) -> fl
             weight *= t
             total, away = _add(total, weight), _add(away, weight * (symbols[ray, n] ^ ray))
         if ending == CLOSED or cuts[ray, next_cut] > reach:
-            unread = ending * weight / math.expm1(h)
+            unread = ending * weight / _expm1(m, h)
             most = max(most, (away[0] + (away[1] + unread)) / (total[0] + (total[1] + unread)))
         room -= most
     return room
@@ -73,19 +75,21 @@ def _add(running: tuple[float, float], term: float) -> tuple[float, float]:
 
 
 @jit
-def lower_bound(symbols: Array, length: int, cuts: Array, guess: float, precision: float) -> float:
+def lower_bound(
+    m: MapTuple, symbols: Array, length: int, cuts: Array, guess: float, precision: float
+) -> float:
     """The entropy of the diagram up to `length`, or 0 if rounding hides it."""
     high, low = LOG_2, min(guess, LOG_2)
-    above, below = math.nan, gap(symbols, length, cuts, low, OPEN)
+    above, below = math.nan, gap(m, symbols, length, cuts, low, OPEN)
     while below > -NOISE:
         # Two cycles through one interval give more than this.
         if low * length < LOG_2 / 2:
             return 0.0
         high, above, low = low, below, low / 1.5
-        below = gap(symbols, length, cuts, low, OPEN)
+        below = gap(m, symbols, length, cuts, low, OPEN)
     while math.isnan(above):
         high = low * 1.25
-        value = gap(symbols, length, cuts, high, OPEN)
+        value = gap(m, symbols, length, cuts, high, OPEN)
         if value < 0:
             low, below = high, value
         else:
@@ -97,7 +101,7 @@ def lower_bound(symbols: Array, length: int, cuts: Array, guess: float, precisio
         steps += 1
         share = below / (below - above) if steps % 4 else 0.5
         h = min(max(low + share * (high - low), low + precision / 2), high - precision / 2)
-        value = gap(symbols, length, cuts, h, OPEN)
+        value = gap(m, symbols, length, cuts, h, OPEN)
         if value < 0:
             low, below, above, moved = h, value, above / 2 if moved < 0 else above, -1
         else:

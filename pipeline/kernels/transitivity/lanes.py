@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.codes import NO, YES
-from pipeline.compiler.codegen import bare, jit
+from pipeline.compiler.codegen import bare, fields
 from pipeline.hints import Array, Codes, Floats, MapTuple
 from pipeline.kernels.common.branches import map_at
 from pipeline.kernels.common.orbit import random_start
@@ -25,6 +25,7 @@ from pipeline.kernels.transitivity.stepping import (
     lane_map,
 )
 from pipeline.kernels.transitivity.trap import TRAP_SIZE, find_trap, in_trap
+from pipeline.maps.family import Family
 
 # iterations, trials, transient, bins, seed
 Settings = tuple[int, int, int, int, int]
@@ -51,23 +52,21 @@ class Lanes(NamedTuple):
     reachable: Array
 
 
-@jit
-def lanes_kernel(family: MapTuple, points: Floats, settings: Settings, verdicts: Codes) -> None:
-    bins = settings[3]
-    lanes = Lanes(
-        np.zeros(FIELD_ROWS + len(family) * LANES),
+def new_lanes(family: Family, bins: int) -> Lanes:
+    """Made in Python, since numba would compile a function for each kind of array."""
+    return Lanes(
+        np.zeros(FIELD_ROWS + len(fields(family)) * LANES),
         np.zeros((LANES, 6), np.int64),
         np.zeros(LANES * (bins + 1) + 1, np.uint8),
         np.zeros(SLOTS, np.uint32),
         np.zeros((LANES, TRAP_SIZE)),
         np.zeros((LANES, bins), np.uint8),
     )
-    _run(family, points, settings, lanes, verdicts)
 
 
 @bare
-def _run(
-    family: MapTuple, points: Floats, settings: Settings, lanes: Lanes, verdicts: Codes
+def lanes_kernel(
+    family: MapTuple, points: Floats, settings: Settings, verdicts: Codes, lanes: Lanes
 ) -> None:
     iterations, trials, transient, bins, seed = settings
     taken = 0

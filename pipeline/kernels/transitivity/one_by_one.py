@@ -8,14 +8,16 @@ from pipeline.hints import Codes, Floats, MapTuple
 from pipeline.kernels.common.branches import bin_of, clamp, map_at, stays_inside, unclamped_step
 from pipeline.kernels.common.orbit import random_start
 from pipeline.kernels.common.random import key_of
-from pipeline.kernels.transitivity.lanes import BLOCK, Settings
-from pipeline.kernels.transitivity.trap import TRAP_SIZE, find_trap, in_trap
+from pipeline.kernels.transitivity.lanes import BLOCK, Lanes, Settings
+from pipeline.kernels.transitivity.trap import find_trap, in_trap
 
 
 @jit
-def trapping_kernel(family: MapTuple, points: Floats, settings: Settings, verdicts: Codes) -> None:
+def trapping_kernel(
+    family: MapTuple, points: Floats, settings: Settings, verdicts: Codes, lanes: Lanes
+) -> None:
     """For one map in Python, where idle lanes would cost as much as busy ones."""
-    one_by_one_kernel(family, points, settings, verdicts, np.empty(TRAP_SIZE))
+    one_by_one_kernel(family, points, settings, verdicts, lanes.traps[0])
 
 
 @jit

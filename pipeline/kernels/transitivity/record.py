@@ -10,7 +10,7 @@ from pipeline.compiler.entry import run_kernel
 from pipeline.errors import InputError
 from pipeline.hints import Codes, Floats
 from pipeline.kernels.record import SELF_MAP, NumericalTest, Variable, seed_setting, setting
-from pipeline.kernels.transitivity.lanes import AT_AN_END, lanes_kernel
+from pipeline.kernels.transitivity.lanes import AT_AN_END, lanes_kernel, new_lanes
 from pipeline.kernels.transitivity.one_by_one import one_by_one_kernel, trapping_kernel
 from pipeline.maps.family import Family, whole_map
 from pipeline.maps.numeric import value_of
@@ -48,7 +48,8 @@ class Transitivity(NumericalTest):
     def _compute(self, family: Family, points: Floats) -> tuple[Codes]:
         verdicts = np.empty(len(points), np.int8)
         settings = (self.iterations, self.trials, self.transient, self.bins, self.seed)
-        run_kernel(lanes_kernel, family, points, settings, verdicts, in_python=trapping_kernel)
+        arguments = points, settings, verdicts, new_lanes(family, self.bins)
+        run_kernel(lanes_kernel, family, *arguments, in_python=trapping_kernel)
         if (unusual := verdicts == AT_AN_END).any():
             redone = verdicts[unusual]
             run_kernel(one_by_one_kernel, family, points[unusual], settings, redone)

@@ -1,0 +1,56 @@
+"""A sweep that must compile says so, and shares the work between processes."""
+
+import threading
+from contextlib import ExitStack
+
+import pytest
+from sweep_kit import wait_until
+
+import pipeline
+from pipeline.compiler import cache
+from pipeline.engine import helpers
+from pipeline.engine.job import Job
+
+STUDY = """
+tests = ["lyapunov"]
+family = { map = "r*x*(1 - x)" }
+axes = { r = { start = 3.7, stop = 4, num = 9 } }
+"""
+
+
+@pytest.fixture
+def empty_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("LORENZ_SWEEP_CACHE", str(tmp_path / "cache"))
+    return tmp_path / "cache"
+
+
+def test_the_log_says_compiling_the_first_time_only(cli, tmp_path, empty_cache):
+    (tmp_path / "own.toml").write_text(STUDY)
+    logs = [cli("run", "own.toml", "--out", out, "--format", "html").stderr for out in "ab"]
+    assert ["compiling" in log for log in logs] == [True, False]
+
+
+def test_a_helper_compiles_the_last_test_and_is_not_started_twice(empty_cache, monkeypatch):
+    plane = pipeline.Plane("beta", mesh=8)
+    job = Job(plane, [pipeline.Leo(), pipeline.Lyapunov()], empty_cache.parent / "s.zarr")
+    with helpers.compiling_ahead([job], cores=2):
+        wait_until(lambda: list(empty_cache.glob("lyapunov_kernel_*")), "the helper has compiled")
+    assert not list(empty_cache.glob("leo_kernel_*"))
+
+    monkeypatch.setattr(helpers, "_start_helper", lambda *_: pytest.fail("all is compiled"))
+    with helpers.compiling_ahead([job], cores=2):
+        pass
+
+
+def test_a_kernel_that_another_is_compiling_is_waited_for(tmp_path):
+    def second():
+        with ExitStack() as stack:
+            cache._claim(tmp_path / "kernel", stack)
+
+    waiter = threading.Thread(target=second)
+    with ExitStack() as first:
+        cache._claim(tmp_path / "kernel", first)
+        waiter.start()
+        waiter.join(0.3)
+        assert waiter.is_alive()
+    waiter.join()
