@@ -32,8 +32,8 @@ def farey(m: BoxMaps) -> bool:
             require(any(margin < zero for margin in margins), "the edge of a lens is too near")
             if p < zero and zero < q:
                 break
+            require(zero < q or p < zero, "the maps take different walks")
             together = False
-        require(zero < q or p < zero, "the maps take different walks")
         if zero < p or not (q < zero or p < zero):
             v, s = q, both
         else:

@@ -1,6 +1,6 @@
 """Proved regions, with bounds on their areas, for the triangle and the paper's five CNV planes."""
 
-import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
 import xarray as xr
@@ -23,13 +23,14 @@ studies = [
 
 def panel(results: xr.Dataset, title: str) -> Any:
     low, high = results.lorenz.area("no")
-    bounds = f"{math.floor(low * 1e5) / 1e5:.5f} to {math.ceil(high * 1e5) / 1e5:.5f}"
-    return plots.plane(results.region_transitive, title=f"{title}\narea of no: {bounds}")
+    down, up = Context(5, ROUND_FLOOR), Context(5, ROUND_CEILING)
+    bounds = f"{down.create_decimal(low):f} to {up.create_decimal(high):f}"
+    return plots.plane(results.region_transitive, title=f"{title}\nno: {bounds}")
 
 
 def draw(*results: xr.Dataset) -> Any:
     pairs = zip(results, studies, strict=True)
-    return plots.panels(*(panel(each, study.title) for each, study in pairs))
+    return plots.panels(*(panel(each, study.title) for each, study in pairs), columns=3)
 
 
 study = Figure(
