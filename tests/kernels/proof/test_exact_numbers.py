@@ -1,11 +1,15 @@
 """Tips and edges, against the closed form of the lenses."""
 
 import pytest
-from exact_maps import TWO_SLOPES
+from exact_maps import TWO_SLOPES, exact_lens, triangle
 from typed_maps import LEO, MOEBIUS, OUTSIDE, TIP, TRAPPED, UNDECIDED, certified, edge_texts
 
 import pipeline
+from pipeline.kernels.proof import outcomes
+from pipeline.kernels.proof.exact import ExactMap
+from pipeline.kernels.proof.stage import stage_route
 from pipeline.kernels.record import at_revision, examine
+from pipeline.maps.builtin import family_named
 
 BOTH_ROUTES = pytest.mark.parametrize("family", ["beta", MOEBIUS], ids=["straight", "bent"])
 
@@ -79,3 +83,14 @@ def test_the_first_revision_leaves_an_irrational_tip_undecided():
     family = pipeline.Family(left="1 + sqrt(2)*x", right="sqrt(2)*x - 1", cut=0, domain=[-1, 1])
     tests = at_revision(pipeline.Proof(), 1), pipeline.Proof()
     assert [examine(test, family, {})[0]["proved_transitive"] for test in tests] == [2, 1]
+
+
+@BOTH_ROUTES
+def test_the_stage_route_agrees_with_the_lens_formula_anywhere(family):
+    family, points = family_named(family), triangle(60, seed=10, highest=1.3)
+    found = set()
+    for alpha, beta in zip(points["alpha"].clip(max=0.7), points["beta"].clip(1.06), strict=True):
+        outcome, k, n, _, _ = stage_route(ExactMap(family, [alpha, beta], 256), 1000)
+        assert ((k, n) if outcome == outcomes.TRAPPED else None) == exact_lens(alpha, beta)
+        found.add(outcome)
+    assert found == {outcomes.TRAPPED, outcomes.ROUNDING if family is MOEBIUS else outcomes.LEO}
