@@ -129,8 +129,17 @@ def _tightened(slope: Expr, guards: Guards) -> Expr:
         if len(vanishing) > 1 or not all(map(is_affine, vanishing)):
             exponent, rest = _factored(slope, guard)
             other = call("*", call("^", call("max", guard, ZERO), exponent), rest)
-            tight = call("tighter", tight, other)
+            tight = call("tighter", _rewritten(tight, guards, _zero_kept), other)
     return tight
+
+
+def _zero_kept(expr: Call, guards: Guards) -> Expr:
+    """A coefficient that is exactly zero takes its term away, however steep that is."""
+    if expr.op == "*" and any(map(_is_root, nodes(expr))):
+        for factor in expr.args:
+            if not (varies(factor) or isinstance(factor, Number)):
+                return call("where", call("<", ZERO, call("abs", factor)), expr, ZERO)
+    return expr
 
 
 def _factored(expr: Expr, guard: Expr) -> Factored:

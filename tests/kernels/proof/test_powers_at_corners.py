@@ -86,6 +86,11 @@ def test_no_guard_hides_a_fall_or_a_missing_value(right):
     assert certified(with_right(right)) == UNDECIDED
 
 
+def test_a_steeper_power_with_the_coefficient_zero_does_no_harm():
+    family = odd_map("1.7*T^0.9 - b*T^0.8")
+    assert [certified(family, b=b) for b in ("0", "1e-9", "-1e-9")] == [LEO, UNDECIDED, LEO]
+
+
 def test_the_first_revision_has_no_guards():
     family = odd_map("1.7*T^0.8 - 0.05*T^0.9")
     tests = at_revision(pipeline.Proof(), 1), pipeline.Proof()
