@@ -110,9 +110,10 @@ class Lorenz:
             In the units of the axes. A selection counts its own cells, as they were swept, and a
             cell that is not computed yet counts in `high` alone.
 
-        Example
-        -------
-        >>> low, high = results.lorenz.area("no")  # doctest: +SKIP
+        Examples
+        --------
+        >>> plane = pipeline.Plane("beta", mesh=9)
+        >>> low, high = pipeline.sweep(plane, "atlas", "atlas.zarr").lorenz.area("no")
         """
         from pipeline.analysis.area import area
 

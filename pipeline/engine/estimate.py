@@ -51,7 +51,7 @@ def _seconds_a_point(plane: Plane, test: Test) -> float:
         for _ in range(2):
             start = time.process_time()
             if isinstance(test, CellTest):
-                run_on_cells(test, plane.family, plane.typed, sample)
+                run_on_cells(test, plane.family, plane.typed | plane.fixed, sample)
             else:
                 run_on_grid(test, plane.family, plane.values_at(sample))
         return time.process_time() - start

@@ -32,6 +32,8 @@ class Job:
         on_cells = [test for test in tests if isinstance(test, CellTest)]
         if on_cells and plane.scattered:
             raise on_cells[0].needs_a_grid()
+        for test in on_cells:
+            test._check_plane(plane.family, plane.typed | plane.fixed, plane.shape)
         self._edges = {name: cell_edges(axis) for name, axis in plane.axes.items() if on_cells}
         self.manifest = plan_store(self.folder, plane, self.tests, tile)
         # Of the store's other tests too, since the caller gets those along with ours.

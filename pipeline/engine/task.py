@@ -71,7 +71,7 @@ class TileTask:
             places = np.ix_(*(range(len(rows)) for rows in self.edges.values()))
             sides = zip(self.edges.items(), places, strict=True)
             cells = {name: rows[place] for (name, rows), place in sides}
-            return run_on_cells(test, self.family, self.typed, cells), None
+            return run_on_cells(test, self.family, {**self.typed, **self.fixed}, cells), None
         values = with_formulas({**self.fixed, **spread(self.axes, self.scattered)}, self.trees)
         return run_on_grid(test, self.family, values)
 

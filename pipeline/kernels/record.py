@@ -201,6 +201,9 @@ class CellTest(Test):
     ) -> tuple[Array, ...]:
         """One array for each variable. Each axis in `edges` has a row (low, high) a cell."""
 
+    def _check_plane(self, family: Family, fixed: Mapping[str, Any], shape: Sequence[int]) -> None:
+        """Refuse what the test cannot take, before a store is made for it."""
+
     def _run(self, family: Family, points: Floats) -> tuple[Array, ...]:
         raise self.needs_a_grid()
 

@@ -103,7 +103,7 @@ def test_true_certificates_verify_and_their_opposites_do_not(given):
         ((lines(["s >= 2"]), {"s": "1.5..3"}, True, FAREY), "leaves its domain"),
         ((lines(["s <= 2 or s > 2.5"]), {"s": "1.5..3"}, True, FAREY), "leaves its domain"),
         ((lines(["(2 - s)/(1 - s) >= 0"]), {"s": "1.5..3"}, True, FAREY), "leaves its domain"),
-        ((lines(["s >= 1"], right="2*x - 1"), {"s": "1..2"}, True, FAREY), "expanding|above 1"),
+        ((lines(["s > 0.9"], right="2*x - 1"), {"s": "0.8..2"}, True, FAREY), "not above 1"),
         ((lines(left="s*x"), {"s": "1.9..2"}, True, FAREY), "not onto"),
     ],
 )

@@ -13,7 +13,8 @@ FAMILIES = {
     "geometric": 'map = "(-1 + c*abs(x)^nu)*sign(x)"\ndomain = [-1, 1]',
     "cnv": 'map = "x + 1.6*x*(x - 0.1)*(1 - x) - alpha - beta*H(x - 0.37)"\ndomain = "auto"',
     "root": 'map = "b*x + a + x*(1 - x)/20 mod 1"',
-    "power": 'left = "1 - r*((c - x)/c)^0.8"\nright = "r*((x - c)/(1 - c))^0.8"\ncut = "c"',
+    "power": 'left = "1 - r*((c - x)/c)^0.8"\nright = "r*((x - c)/(1 - c))^0.8"\ncut = "c"\n'
+    'conditions = ["r <= 1"]',
     "slopes": 'left = "1 + s*(x - c)"\nright = "1.6*(x - c)"\ncut = "c"\n'
     'conditions = ["s > 1", "s <= 1/c"]',
 }
@@ -36,7 +37,7 @@ def check(command, tmp_path):
         ("beta alpha=2-beta beta=1.1..2", 1),
         ("beta alpha=0x1p-2 beta=1.5..0x1.cp0", 1),
         (f"{NLCNV} b=0.155..0.16 c=0.63..0.64", 0),
-        (f"{NLCNV} b=0.34..0.345 c=0.66..0.665", 1),
+        (f"{NLCNV} b=0.3385..0.3405 c=0.66..0.661", 1),
         # Across p = 0, where the period changes, and in a trap that is no lens.
         (f"{NLCNV} b=0.2612..0.2614 c=0.5748..0.575", 1),
         (f"{NLCNV} b=0.171407..0.171408 c=0.584579..0.58458", 0),

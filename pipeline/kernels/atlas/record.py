@@ -1,6 +1,6 @@
 """The test `atlas`, whose verdicts are theorems about whole cells of a plane."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,7 @@ from pipeline.compiler.entry import run_kernel
 from pipeline.errors import InputError
 from pipeline.hints import Array, Floats
 from pipeline.kernels.atlas.cells import MAX_DEPTH, atlas_kernel
-from pipeline.kernels.atlas.reduction import forms_of_boxes
+from pipeline.kernels.atlas.reduction import forms_of_boxes, require_enclosable
 from pipeline.kernels.record import CellTest, Variable, setting
 from pipeline.maps.family import Family
 from pipeline.maps.typed_box import with_values
@@ -31,9 +31,8 @@ class Atlas(CellTest):
     steps : int
         The most steps of the map, or runs of the Farey walk, for each part of a cell.
 
-    Example
-    -------
-    >>> import pipeline
+    Examples
+    --------
     >>> pipeline.Study("atlas", pipeline.Plane("beta", mesh=65), pipeline.Atlas(depth=4)).tests
     (Atlas(depth=4, steps=10000),)
     """
@@ -49,10 +48,15 @@ class Atlas(CellTest):
     depth: int = setting(6, least=0, most=MAX_DEPTH)
     steps: int = setting(10_000, most=10**7)
 
+    def _check_plane(self, family: Family, fixed: Mapping[str, Any], shape: Sequence[int]) -> None:
+        require_enclosable(_with_formulas(family, fixed))
+        if (count := sum(size > 1 for size in shape)) > SLOTS:
+            raise InputError(f"atlas takes up to {SLOTS} axes, not {count}. Fix the others.")
+
     def _run_cells(
         self, family: Family, fixed: Mapping[str, Any], edges: Mapping[str, Floats]
     ) -> tuple[Array, ...]:
-        family = with_values(family, {k: v for k, v in fixed.items() if isinstance(v, str)})
+        family = _with_formulas(family, fixed)
         count = len(next(iter(edges.values())))
         lows, highs = np.empty((2, count, len(family.parameters)))
         for column, name in enumerate(family.parameters):
@@ -60,8 +64,6 @@ class Atlas(CellTest):
                 edges[name].T if name in edges else [fixed[name]] * 2
             )
         axes = np.flatnonzero((lows < highs).any(axis=0))
-        if len(axes) > SLOTS:
-            raise InputError(f"atlas takes up to {SLOTS} axes, not {len(axes)}. Fix the others.")
         verdicts, shares = np.empty(count, np.int8), np.empty((3, count))
         for own, form, samples in forms_of_boxes(family, lows, highs):
             ends = (np.hstack([each[own], samples[:, lows.shape[1] :]]) for each in (lows, highs))
@@ -69,3 +71,7 @@ class Atlas(CellTest):
             run_kernel(atlas_kernel, form, *ends, axes, self.depth, self.steps, *found)
             verdicts[own], shares[:, own] = found
         return verdicts, *shares
+
+
+def _with_formulas(family: Family, fixed: Mapping[str, Any]) -> Family:
+    return with_values(family, {k: text for k, text in fixed.items() if isinstance(text, str)})

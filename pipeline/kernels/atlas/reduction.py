@@ -20,14 +20,17 @@ from pipeline.maps.family import Family
 INSET = 1 / 61
 
 
+def require_enclosable(family: Family) -> None:
+    if is_own_form(family) and (blocked := obstacle(family)):
+        raise InputError(f"no box of the family {family.name} can be proved: {blocked}.")
+
+
 def forms_of_boxes(
     family: Family, lows: Floats, highs: Floats
 ) -> Iterator[tuple[Array, Family, Floats]]:
     """The places of the boxes of each form, the form, and a sample with its hidden parameters."""
     waiting = np.arange(len(lows))
     if is_own_form(family):
-        if blocked := obstacle(family):
-            raise InputError(f"no box of the family {family.name} can be proved: {blocked}.")
         yield waiting, family, lows
         return
     for shares in _sampled_places((lows < highs).any(axis=0)):

@@ -12,7 +12,7 @@ from pipeline.arithmetic.interval import TRUE, UNSURE, Interval
 from pipeline.errors import InputError
 from pipeline.kernels.atlas.generated import Box
 from pipeline.kernels.atlas.parts import UNKNOWN, State, examine_part, is_final, is_obscure
-from pipeline.kernels.atlas.reduction import forms_of_boxes
+from pipeline.kernels.atlas.reduction import forms_of_boxes, require_enclosable
 from pipeline.kernels.atlas.routes import NO_CORE
 from pipeline.kernels.proof.enclosures import Precise
 from pipeline.kernels.proof.exact import enclosure_of
@@ -69,6 +69,7 @@ class Search:
     def __init__(
         self, family: Family, ranges: Mapping[str, tuple[Typed, Typed]], steps: int, most: int
     ) -> None:
+        require_enclosable(family)
         self.family, self.steps, self.count = family, steps, 0
         self.ends = [_enclosed(family, name, *ranges[name]) for name in family.parameters]
         self.found: set[int] = set()
