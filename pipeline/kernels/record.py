@@ -84,6 +84,8 @@ class Test(ABC):
     # domain is wider than that; and whether they do so even if the map turns outside.
     _narrows: ClassVar[Any] = False
     _narrows_past_turns: ClassVar[Any] = False
+    # Whether it has nothing to say of a family whose maps are all continuous.
+    _needs_a_jump: ClassVar[bool] = False
     # Raise it when a change alters results, so that no store mixes old and new. A store goes on
     # with the revision that it began with, so `self._revision` may be any earlier one.
     _revision: ClassVar[int] = 1
@@ -244,8 +246,9 @@ def attributes_of(test: Test, variable: Variable) -> dict[str, Any]:
 
 
 def applies(test: Test, family: Family) -> bool:
-    """False if the test needs a Lorenz map, and no map of the family can jump."""
-    return test._needs != LORENZ or family.has_cut or family.has_python or may_jump(family.left)
+    """False if the test needs a jump, and no map of the family can have one."""
+    needs_jump = test._needs == LORENZ or test._needs_a_jump
+    return not needs_jump or family.has_cut or family.has_python or may_jump(family.left)
 
 
 def check_applies(test: Test, family: Family) -> None:

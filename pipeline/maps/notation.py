@@ -129,8 +129,7 @@ def hint_for(name: str, variable: str = "x") -> str:
         return (
             f" {name} is read as one name; for a power write {name[:-1]}^{2 + (name[-1] == '³')}."
         )
-    for factor in (variable, "π"):
-        rest = name.removesuffix(factor) if name.endswith(factor) else name.removeprefix(factor)
-        if rest != name and rest.isalpha() and (len(rest) == 1 or name.endswith(factor)):
-            return f" {name} is read as one name; for a product write {rest}*{factor}."
+    for head, tail in ((name.removesuffix(variable), variable), ("π", name[1:])):
+        if head + tail == name and head.isalpha() and tail.isalpha():
+            return f" {name} is read as one name; for a product write {head}*{tail}."
     return ""

@@ -71,6 +71,8 @@ def read_values(
         match expr:
             case Name(other) if other in texts:
                 return read(other, users).formula
+            case Name("π"):
+                return Call("pi")
             case Name() | Foreign():
                 raise _no_number(users[-1], texts[users[-1]])
             case Call(op, args):

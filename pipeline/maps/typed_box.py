@@ -58,7 +58,8 @@ def _ends(family: Family, name: str, text: str) -> tuple[Typed, Typed]:
     if len(ends) != 2 or not all(ends) or "..." in text:
         raise InputError(f"{name}={text} must be LOW..HIGH with two dots, such as {name}=0.1..0.2.")
     for end in ends:
-        if not hexadecimal(end) and (used := names(parse(end, name, family.definitions))):
+        used = set() if hexadecimal(end) else names(parse(end, name, family.definitions))
+        if used := used - ({"π"} - set(family.parameters)):
             raise InputError(
                 f"the ends of {name} must be numbers, but {end} depends on {min(used)}. Give a "
                 "wider box: its points that are not admissible do no harm."

@@ -96,7 +96,14 @@ def test_the_example_study(check):
 
 def test_a_map_with_no_cut_gets_the_tests_that_apply():
     report = point_report(LOGISTIC, {"r": 3.2})
-    assert list(report["tests"]) == ["transitivity", "lyapunov", "zero_one", "attractor"]
+    assert list(report["tests"]) == [
+        "transitivity",
+        "leo",
+        "entropy",
+        "lyapunov",
+        "zero_one",
+        "attractor",
+    ]
     assert "no invariant density" in list(rows(report))[-1][1]
 
 

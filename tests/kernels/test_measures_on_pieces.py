@@ -10,7 +10,7 @@ from kernel_routes import kernels_in
 from measured_maps import GOLDEN, LOGISTIC, each_point
 from printed_maps import CIRCLE, NAGUMO_SATO, NEGATIVE_BETA, RENYI
 
-from pipeline import Entropy, Family, Leo, Rotation, evaluate, plain
+from pipeline import Entropy, Family, InputError, Leo, Rotation, evaluate, plain
 from pipeline.errors import AssumptionWarning
 from pipeline.kernels.record import at_revision
 
@@ -167,11 +167,19 @@ class TestKnownValues:
 
     @pytest.mark.parametrize(
         ("family", "values"),
-        [(LOGISTIC, {"r": 3.9}), (RENYI, {"beta": 2.5}), (NEGATIVE_BETA, {"beta": 1.2})],
+        [
+            (Family(map="r*x*(1 - x) mod 1"), {"r": 3.9}),
+            (RENYI, {"beta": 2.5}),
+            (NEGATIVE_BETA, {"beta": 1.2}),
+        ],
     )
     def test_other_degrees_have_no_rotation(self, family, values):
         with pytest.warns(AssumptionWarning, match="degree one"):
             assert np.isnan(evaluate(family, "rotation", **values).rotation_min)
+
+    def test_rotation_refuses_a_family_that_never_jumps(self):
+        with pytest.raises(InputError, match="no cut"):
+            evaluate(LOGISTIC, "rotation", r=3.9)
 
     @pytest.mark.parametrize("test", [Leo(), Entropy(), Rotation()])
     def test_the_first_revision_takes_lorenz_maps_only(self, test):

@@ -14,6 +14,7 @@ from pipeline.maps.derivative import derivative
 from pipeline.maps.family import from_record
 from pipeline.maps.formula import canonical, parse
 from pipeline.maps.numeric import value_of
+from pipeline.maps.typed import read_values
 
 MINUS, DOT = "\N{MINUS SIGN}", "\N{DOT OPERATOR}"
 XS = np.linspace(-1.93, 1.97, 41)
@@ -132,6 +133,8 @@ def test_pi_is_the_constant_unless_it_is_given():
     assert value_of(free.left, {"a": 1, "x": 0.5, "π": 1}) == pytest.approx(math.sin(1) ** 2)
     assert free.fingerprint == typed.fingerprint != constant.fingerprint
     assert from_record(constant.record).parameters == ("a",)
+    assert read_values({"a": "π/2"})["a"] == math.pi / 2
+    assert read_values({"a": "π/2", "π": "3"})["a"] == 1.5
 
 
 @pytest.mark.parametrize(

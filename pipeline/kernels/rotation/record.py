@@ -45,6 +45,7 @@ class Rotation(NumericalTest):
     )
     _revision = 2
     _tuned = True
+    _needs_a_jump = True
 
     iterations: int = setting(20_000, least=10)
 
