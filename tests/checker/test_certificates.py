@@ -171,7 +171,14 @@ def test_the_checker_shares_only_the_reading_of_formulas():
         if isinstance(node, ast.Import | ast.ImportFrom)
     }
     shared = {name for name in imported if name.startswith("pipeline") and "checker" not in name}
-    reading = ("errors", "maps.builtin", "maps.expression", "maps.family", "maps.typed")
+    reading = (
+        "errors",
+        "maps.builtin",
+        "maps.expression",
+        "maps.family",
+        "maps.typed",
+        "maps.typed_box",
+    )
     assert shared == {f"pipeline.{name}" for name in reading}
 
 
