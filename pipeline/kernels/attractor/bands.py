@@ -37,7 +37,7 @@ from pipeline.kernels.attractor.images import (
 from pipeline.kernels.common.orbit import rounding
 from pipeline.kernels.common.pieces import END, START, piece_of, value
 
-# A seed and its image are at least this many rounding allowances long: 1.5e-11 on [0, 1].
+# A seed and its image are usually this many rounding allowances long: 1.5e-11 on [0, 1].
 SEED = 2.0**14
 # Rows of the work array. Row _SWEPT + h is `far` for what the seed h sweeps out.
 _SEEDS, _SOUND, _FOLLOWED, _OUTER, _SWEPT = range(5)
@@ -106,25 +106,28 @@ def _sow(
     m: MapTuple, p: Floats, half: int, steps: int, seeds: Floats, far: Floats, rows: Floats
 ) -> int:
     """Set `far` to the first arrival of the seed, if no attractor can be hiding within the seed."""
-    length, slowest = seeds[half], 0
+    usual = length = seeds[half]
+    is_critical = usual > 64 * SEED * rounding(m)
     while True:
         ending, low, high, taken, _ = travel(
             m, p, half, _far_end(p, half, length), -rounding(m), steps, rows, runtime(-1)
         )
-        if ending != STALLED or 4 * length > _room(p, half):
+        if ending == STALLED and usual <= length <= _room(p, half) / 4:
+            # Beside a neutral point only a longer seed is seen to grow.
+            length *= 4
+            continue
+        # If the longer seed arrives at once, the shorter lay in an interval of periodic points.
+        if ending != ARRIVED or (length > usual and taken < PATIENCE // 16):
+            return TOO_FINE if length < usual else TOO_SLOW
+        # Of two halves that both come back more than doubled, the longer cannot fit in their
+        # union. At a critical point that says nothing of shorter seeds, if the point comes back.
+        joint = p[piece_of(p, low), END]
+        comes_back = is_critical and min(joint - low, high - joint) < length
+        if high - low > 2 * length and not comes_back:
             break
-        # Beside a neutral point only a longer seed is seen to grow. If that one arrives at once,
-        # the shorter lay in an interval of periodic points.
-        length, slowest = 4 * length, PATIENCE // 16
-    if ending != ARRIVED or taken < slowest:
-        return TOO_SLOW
-    # Of two halves that both come back more than doubled, the longer cannot fit in their union.
-    if high - low <= 2 * length:
-        return TOO_FINE
-    joint = p[piece_of(p, low), END]
-    if seeds[half] > 64 * SEED * rounding(m) and min(joint - low, high - joint) < seeds[half]:
-        # Near a critical point the stretch says nothing of shorter seeds.
-        return TOO_FINE
+        if not usual / 64 < length <= usual:
+            return TOO_FINE
+        length /= 4
     seeds[half] = length
     empty_halves(p, far)
     widen(p, far, low, high)

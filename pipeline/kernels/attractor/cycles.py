@@ -27,9 +27,7 @@ NOTHING, NEUTRAL, LONG, SETTLED = range(4)
 
 # A multiplier that is nearer than this to 1 in size is not told from 1.
 NEUTRAL_MARGIN = 1e-6
-_NEWTON_STEPS = 60
-# Short steps keep to one side of a cycle that passes through a jump.
-_DAMPING = 7 / 8
+_NEWTON_STEPS = 40
 
 
 @inline
@@ -109,11 +107,15 @@ def _close_in(
             room = 1 - abs(multiplier)
             kind = CYCLE if worst / room <= blur(m) else DOUBTFUL
             period = _least_period(rows[:period], 16 * min(noise / room, blur(m)))
-            _enter_if_new(m, p, kind, rows[:period], entries, spans)
+            _enter_if_new(
+                m, p, kind, rows[:period], 16 * min(worst / room, blur(m)), entries, spans
+            )
             return SETTLED, x
         if miss >= before:
             break
-        x, before = clamp(m, x + _DAMPING * (y - x) / (1 - multiplier)), miss
+        # Stopping short keeps to one side of a cycle that passes through a jump.
+        share = 1 - min(max(2.0**-10, 2 * noise / miss), 0.5)
+        x, before = clamp(m, x + share * (y - x) / (1 - multiplier)), miss
     return NOTHING, x
 
 
@@ -143,9 +145,8 @@ def _least_period(rows: Floats, tolerance: float) -> int:
 
 @inline
 def _enter_if_new(
-    m: MapTuple, p: Floats, kind: int, rows: Floats, entries: Array, spans: Floats
+    m: MapTuple, p: Floats, kind: int, rows: Floats, near: float, entries: Array, spans: Floats
 ) -> None:
-    near = 32 * blur(m)
     ends_are_one_point = p[0, AT_START] == m.lower and step(m, m.upper) - m.lower <= near
     if len(rows) == 1 and m.upper - rows[0, 0] <= near and ends_are_one_point:
         rows[0, 0] = rows[0, 1] = m.lower

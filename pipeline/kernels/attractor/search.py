@@ -32,7 +32,8 @@ PERIOD, BANDS, REASON, ATTRACTORS, SHARE = range(5)
 NEUTRAL_CYCLE, NOISY_CYCLE, NO_SHORT_CYCLE = range(BORDERLINE + 1, BORDERLINE + 4)
 
 STARTS, VOTERS = 16, 64
-_FIRST_LOOK = 512
+# The steps of an orbit from a piece, and of one of the evenly spread starts.
+_FIRST_LOOK, _GLANCE = 512, 128
 # Starts keep this far into their cells, to stay off the rational points that maps single out.
 _OFFSET = (5**0.5 - 1) / 2
 
@@ -75,14 +76,13 @@ def _search(
     least, greatest = straight_slopes(m, p)
     if least > 1 + NEUTRAL_MARGIN:
         return max(seek_bands(m, p, steps, work, entries, spans), TOO_SLOW)
-    first_look = min(_FIRST_LOOK, steps)
-    neutral = _seek_cycles(m, p, runtime(STARTS), first_look, max_period, entries, spans)
+    neutral = _seek_cycles(m, p, runtime(STARTS), runtime(_FIRST_LOOK), max_period, entries, spans)
     low, high, onto = one_to_one_part(m, p)
     reason = TOO_SLOW
     if np.isnan(low):
         reason = max(seek_bands(m, p, steps, work, entries, spans), reason)
         if not _resolved(entries):
-            long_look = min(16 * max_period, steps)
+            long_look = min(max(16 * max_period, 8 * _FIRST_LOOK), steps)
             neutral |= _seek_cycles(m, p, runtime(0), long_look, max_period, entries, spans)
     elif not _resolved(entries):
         start = low + _OFFSET * (high - low)
@@ -114,7 +114,7 @@ def _seek_cycles(
     for n in range(3 * len(p) + spread):
         j = n // 3
         if j >= len(p):
-            x = _spread(m, n - 3 * len(p), spread)
+            x, steps = _spread(m, n - 3 * len(p), spread), _GLANCE
         elif n % 3 == 2:
             x = chords(m, p, j)[2]
         else:
