@@ -15,8 +15,10 @@ import numba
 import numpy as np
 from llvmlite import binding
 
+from pipeline.arithmetic.portable.functions import uses_library
 from pipeline.compiler.cache import compile_through_cache, is_cached
 from pipeline.compiler.codegen import Jitted, map_class
+from pipeline.compiler.linking import as_a_whole
 from pipeline.compiler.uncompiled import run_uncompiled
 from pipeline.errors import InputError
 from pipeline.hints import Array, MapTuple
@@ -52,7 +54,7 @@ def run_kernel(
     machine code, without the GIL. `in_python` stands in for a kernel that is tuned for many maps.
     """
     signature = (numba.typeof(arguments),)
-    key = (kernel, family.fingerprint, signature)
+    key = (kernel, map_class(family), signature)
     if (route := os.environ.get(ROUTE)) == "python":
         return run_uncompiled(in_python or kernel, (_blank_map(family), *arguments))
     if key not in _compiled and route != "compiled" and is_small(*arguments):
@@ -65,7 +67,8 @@ def run_kernel(
     if key not in _compiled:
         with _compiling:
             if key not in _compiled:
-                _compiled[key] = _compile(kernel, family, signature)
+                with as_a_whole():
+                    _compiled[key] = _compile(kernel, family, signature)
     return _compiled[key](arguments)
 
 
@@ -113,12 +116,17 @@ def entry_point(kernel: Jitted, family: Family, name: str = "entry") -> Any:
     return numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(entry)
 
 
+def is_kept(kernel: Jitted, family: Family) -> bool:
+    """Whether it goes to the disk. Code from outside this package may change unseen."""
+    return not family.has_python and kernel.__module__.startswith("pipeline.")
+
+
 def _cache_name(kernel: Jitted, family: Family, signature: tuple[Any, ...]) -> str:
     # numba's own check sees only the file of `_entry`.
     sources = imports_digest(kernel.__module__, __name__)
     facts = (
         (kernel.__module__, kernel.__name__, sources, str(signature)),
-        (family.fingerprint, str(PACKAGE), sys.version, numba.__version__),
+        (family.fingerprint, uses_library(), str(PACKAGE), sys.version, numba.__version__),
         (binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()),
         (numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.config.BOUNDSCHECK),
     )
@@ -127,13 +135,14 @@ def _cache_name(kernel: Jitted, family: Family, signature: tuple[Any, ...]) -> s
 
 def _compile(kernel: Jitted, family: Family, signature: tuple[Any, ...]) -> Callable[..., Any]:
     name = _cache_name(kernel, family, signature)
-    if not family.has_python:
+    if is_kept(kernel, family):
         return compile_through_cache(lambda: entry_point(kernel, family, name), signature, name)
-    # A Python function may call a library that has changed since, so it is never cached on disk.
     entry = entry_point(kernel, family, name)
     try:
         entry.compile(signature)
     except Exception as error:  # Not only NumbaError: its overloads raise what they like.
+        if not family.has_python:
+            raise
         raise InputError(
             f"numba cannot compile the functions of the family {family.name}: {_cause(error)} "
             "Keep to arithmetic, math and NumPy on numbers."

@@ -23,12 +23,18 @@ class Transitivity(NumericalTest):
     name = "transitivity"
     _variables = (Variable("transitivity", "numerical transitivity", verdict=True),)
     _needs = SELF_MAP
+    _revision = 2
 
     iterations: int = setting(50_000, most=10**12)
     trials: int = setting(5, most=10**6)
     transient: int = setting(200, most=10**12)
     bins: int = setting(1000, most=10**6)
     seed: int = seed_setting()
+
+    @property
+    def _tuned(self) -> bool:  # type: ignore[override]
+        """Traps need the two branches of a Lorenz map."""
+        return self._revision > 1
 
     def __post_init__(self) -> None:
         super().__post_init__()
