@@ -40,7 +40,7 @@ class Narrator:
                 parts.append(f"{timedelta(seconds=round(left))} left")
         if progress.compiling:
             parts.append("compiling")
-        if progress.note or not progress.threads:
+        if progress.note or not (progress.threads or progress.compiling):
             parts.append(progress.note or "waiting for workers")
         return ", ".join(parts)
 

@@ -61,8 +61,8 @@ def complete(
         for job in jobs:
             locks.enter_context(job.opened())
         waiting = [job for job in jobs if job.tiles_left]
-        with compiling_ahead(waiting, cores):
-            progress = _compute(waiting, connect, watch) if waiting else None
+        with compiling_ahead(waiting, cores) as helped:
+            progress = _compute(waiting, connect, watch, helped) if waiting else None
         for job in jobs:
             job.finish()
     if progress is None:
@@ -79,12 +79,14 @@ def complete(
     return progress.done
 
 
-def _compute(jobs: Sequence[Job], connect: Connect, watch: "Watcher") -> "Progress":
+def _compute(jobs: Sequence[Job], connect: Connect, watch: "Watcher", helped: bool) -> "Progress":
     # Imported late: `distributed` takes a while, and a run with nothing to do needs none of it.
     from pipeline.engine.dispatch import Dispatcher, Progress, check_workers
 
     tiles_left = {job.folder.address: job.tiles_left for job in jobs}
-    progress = Progress(sum(tiles_left.values()), tiles_left)
+    progress = Progress(sum(tiles_left.values()), tiles_left, compiling=helped)
+    if helped:
+        watch(progress)
     with connect() as cluster:
         check_workers(cluster.client, jobs[0].probe())
         # One stream for all the stores, so that no core idles while one of them ends.

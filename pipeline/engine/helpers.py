@@ -25,10 +25,10 @@ SAMPLE_POINTS, MOST_HELPERS = 128, 4
 
 
 @contextmanager
-def compiling_ahead(jobs: Sequence[Job], cores: int) -> Iterator[None]:
+def compiling_ahead(jobs: Sequence[Job], cores: int) -> Iterator[bool]:
     """Workers take the tests from the first on, and helpers from the last, until they meet.
 
-    A helper only saves time. Whatever it fails to leave in the cache, workers compile themselves.
+    Gives whether there are helpers. What one fails to leave in the cache, the workers compile.
     """
     marks = {_mark(job, test): (job, test) for job in jobs for test in _lacking(job)}
     new = [pair for mark, pair in marks.items() if not os.path.exists(mark)]  # noqa: PTH110
@@ -37,7 +37,7 @@ def compiling_ahead(jobs: Sequence[Job], cores: int) -> Iterator[None]:
         for place in range(count):
             with suppress(OSError):
                 _start_helper([_sample(*pair) for pair in new[:0:-1][place::count]], stack)
-        yield
+        yield count > 0
     with suppress(OSError):
         for mark in marks if cores else ():
             mark.parent.mkdir(exist_ok=True)

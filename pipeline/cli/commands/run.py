@@ -5,6 +5,7 @@ import atexit
 import os
 import threading
 from functools import partial
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from pipeline.cli.cluster_flags import (
@@ -77,6 +78,9 @@ def _run(arguments: argparse.Namespace, connect: "Connect | None" = None) -> Non
                 # Not before: two threads that import libraries at once can trip each other.
                 if progress.done:
                     painter.notice(progress.tiles_left)
+                elif progress.compiling and not progress.threads:
+                    # Helpers are at work. Left to the end, this would keep their cores idle.
+                    import_module("pipeline.plots.report")
 
             connect = connect or partial(start_cluster, arguments, outputs.on_disk)
             try:
