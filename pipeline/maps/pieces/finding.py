@@ -144,11 +144,8 @@ class _Splitter:
         unsettled = np.ones(len(self.grain), bool)
         for _ in range(_SAMPLING_ROUNDS):
             chosen = np.flatnonzero(unsettled[self.segments.owner])
-            some = self.segments[chosen]
-            tolerances = self.grain[some.owner], self.slack[some.owner]
-            index, places = sampling.sampled_jumps(curve, some, *tolerances)
             before = np.bincount(self.segments.owner, minlength=len(unsettled))
-            self.split(chosen[index], places)
+            self.split(*self._sampled(sampling.sampled_jumps, curve, chosen))
             unsettled = np.bincount(self.segments.owner, minlength=len(unsettled)) > before
             if not unsettled.any():
                 return
@@ -159,7 +156,14 @@ class _Splitter:
         if curve.slope:
             self.split(*roots.turning_points(curve, segments))
         else:
-            self.split(*sampling.sampled_turns(curve, segments, self.grain[segments.owner]))
+            self.split(*self._sampled(sampling.sampled_turns, curve, np.arange(len(segments))))
+
+    def _sampled(self, find: sampling.Search, curve: Curve, chosen: Array) -> roots.Places:
+        def in_part(part: Array) -> roots.Places:
+            some = self.segments[part]
+            return find(curve, some, self.grain[some.owner], self.slack[some.owner])
+
+        return roots.in_parts(in_part, chosen)
 
     def _limits(self, curve: Curve) -> tuple[Floats, ...]:
         """The least and the greatest x to evaluate each segment at, and the values there."""
@@ -184,7 +188,7 @@ class _Splitter:
         direction = np.nan_to_num(roots.direction_between(at_start, at_end))
         is_flat = (direction == 0) & (segments.end - segments.start > 1e3 * self.slack[owner])
         if not curve.slope:
-            is_flat |= sampling.has_flat_samples(curve, segments, self.grain[owner])
+            is_flat[self._sampled(sampling.sampled_flats, curve, np.arange(count))[0]] = True
 
         is_first = np.concatenate([[True], owner[1:] != owner[:-1]])
         is_apart = is_first.copy()

@@ -14,6 +14,7 @@ from pipeline.maps.pieces.curves import Curve, Segments
 Places = tuple[Array, Floats]
 
 HALVINGS = 60
+PART = 2048
 # A cell on which the slope's sign stays open is halved this often, unless its segment has this many
 # such cells. Then the values at its ends decide.
 _MAX_DEPTH, _MAX_CELLS = 30, 256
@@ -48,6 +49,23 @@ def turning_points(curve: Curve, segments: Segments) -> Places:
         return NOWHERE
     if curve.turn:
         return np.arange(len(segments)), segments.bound(curve.turn)(segments.start)
+    assert curve.slope
+    least, most = segments.range(curve.slope)
+    may_turn = np.flatnonzero(~((least >= 0) | (most <= 0)))
+    return in_parts(lambda part: _bracketed_turns(curve, segments[part]), may_turn)
+
+
+def in_parts(find: Callable[[Array], Places], chosen: Array) -> Places:
+    """`find` on a part of the segments `chosen` at a time, as each may need many cells."""
+    found = [NOWHERE]
+    for first in range(0, len(chosen), PART):
+        index, places = find(part := chosen[first : first + PART])
+        found.append((part[index], places))
+    index, places = map(np.concatenate, zip(*found, strict=True))
+    return index, places
+
+
+def _bracketed_turns(curve: Curve, segments: Segments) -> Places:
     assert curve.slope
     index, low, high, sign = _signed_cells(curve, segments)
     same = index[1:] == index[:-1]

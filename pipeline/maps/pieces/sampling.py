@@ -3,15 +3,20 @@
 A jump or a fold so small that no two neighbouring samples show it goes unseen.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
-from pipeline.hints import Array, Floats
+from pipeline.hints import Floats
 from pipeline.maps.flaws import grain_of
 from pipeline.maps.pieces.curves import Curve, Segments
 from pipeline.maps.pieces.roots import HALVINGS, Places, direction_between, in_order
 
 # A prime, so that the samples do not fall in step with the jumps of n*x % 1.
 CELLS = 251
+
+# Its last two arguments are the grain and the slack of each segment.
+Search = Callable[[Curve, Segments, Floats, Floats], Places]
 
 
 def inner_ends(curve: Curve, segments: Segments, grain: Floats) -> tuple[Floats, Floats]:
@@ -69,7 +74,7 @@ def sampled_jumps(curve: Curve, segments: Segments, grain: Floats, slack: Floats
     return index[is_jump], places[is_jump]
 
 
-def sampled_turns(curve: Curve, segments: Segments, grain: Floats) -> Places:
+def sampled_turns(curve: Curve, segments: Segments, grain: Floats, slack: Floats) -> Places:
     """Also the first sample that has no value, so that it is seen."""
     x, y = _sampled(curve, segments, grain)
     signs = direction_between(y[:, :-1], y[:, 1:])
@@ -88,6 +93,9 @@ def sampled_turns(curve: Curve, segments: Segments, grain: Floats) -> Places:
     return in_order((index, (low + high) / 2), gaps)
 
 
-def has_flat_samples(curve: Curve, segments: Segments, grain: Floats) -> Array:
-    y = _sampled(curve, segments, grain)[1]
-    return ((y[:, 2:] == y[:, 1:-1]) & (y[:, 1:-1] == y[:, :-2])).any(axis=1)
+def sampled_flats(curve: Curve, segments: Segments, grain: Floats, slack: Floats) -> Places:
+    """The first of three samples in a row that are equal, in each segment that has them."""
+    x, y = _sampled(curve, segments, grain)
+    is_flat = (y[:, 2:] == y[:, 1:-1]) & (y[:, 1:-1] == y[:, :-2])
+    index = np.flatnonzero(is_flat.any(axis=1))
+    return index, x[index, is_flat[index].argmax(axis=1)]

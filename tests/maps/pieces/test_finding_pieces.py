@@ -223,3 +223,12 @@ def test_auto_reaches_a_fixed_point_that_the_images_only_approach(family, values
 @pytest.mark.parametrize("formula", ["3x - sign(x)", "4.1x*(1 - x)", "x/2"])
 def test_auto_says_when_there_is_no_such_interval(formula):
     assert locate(auto(formula), {}).flaw == flaws.NOT_ABSORBED
+
+
+def test_segments_that_are_searched_a_part_at_a_time_keep_their_own_turns():
+    strengths = np.linspace(0.5, 2.5, 5000)
+    points = np.column_stack([strengths, np.full(5000, 0.5)])
+    (route,) = routes(printed.CIRCLE, points, Demand(PIECES), np.empty(5000, np.int8))
+    first_ends = route.table.rows[route.table.first[:-1], END]
+    turns = np.arccos(1 / np.maximum(strengths, 1)) / (2 * np.pi)
+    assert first_ends == pytest.approx(np.where(strengths > 1, turns, 0.5), abs=1e-12)
