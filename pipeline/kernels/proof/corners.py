@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 from pipeline.kernels.proof.hypotheses import is_affine
-from pipeline.kernels.proof.identities import ALWAYS, when_equal
+from pipeline.kernels.proof.identities import ALWAYS, constant_value, when_equal
 from pipeline.maps.derivative import ONE, ZERO, derivative
 from pipeline.maps.expression import (
     COMPARISONS,
@@ -82,7 +82,11 @@ def _ratio(expr: Expr, guard: Expr) -> Expr | None:
     rise, run = derivative(expr), derivative(guard)
     if when_equal(call("*", expr, run), call("*", guard, rise)) != ALWAYS:
         return None
-    return call("/", rise, run)
+    ratio = call("/", rise, run)
+    if constant_value(run):
+        return ratio
+    # In a slope, dividing by [0, w] presumes that the divisor is not zero. This one may be.
+    return call("where", call("<", ZERO, call("abs", run)), ratio, call("/", ONE, ZERO))
 
 
 def _unsigned(expr: Call, guards: Guards) -> Expr:

@@ -7,6 +7,7 @@ from typed_maps import LEO, TRAPPED, UNDECIDED, certified
 
 import pipeline
 from pipeline.kernels.record import at_revision, examine
+from pipeline.maps.typed import read_values
 
 
 def odd_map(power, cut="0"):
@@ -84,6 +85,17 @@ def test_a_power_inside_a_branch(right):
 )
 def test_no_guard_hides_a_fall_or_a_missing_value(right):
     assert certified(with_right(right)) == UNDECIDED
+
+
+def test_a_comparison_that_always_holds_is_no_guard():
+    # At a = √2 the first piece is used on both sides of 0.95, and falls just before it.
+    family = with_right(
+        "1.5*(x - 0.5) + where((a - sqrt(2))^2*(x - 0.95) >= 0, 45*(x - 0.5)^4*abs(x - 0.95), 0)"
+    )
+    results, reason = examine(pipeline.Proof(), family, read_values({"a": "sqrt(2)"}))
+    assert results["proved_leo"] == 2
+    assert "slope above 1" in reason
+    assert certified(family, a="1") == LEO
 
 
 def test_a_steeper_power_with_the_coefficient_zero_does_no_harm():
