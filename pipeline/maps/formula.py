@@ -119,7 +119,10 @@ class _Parser(Operands):
             self.expect("else")
             return self.build("where", token, condition, left, self.expression(0))
         second = self.next
+        start = self.position
         right = self.expression(SIGN if token.text == "^" else binding)
+        if token.text == "^":
+            self.check_tower(token, self.tokens[start : self.position])
         if token.text in ("/", "%", "^") and self.at_factor():
             third, head, tail = self.next, self.since(first, second), self.since(second)
             self.expression(_PRODUCT)
@@ -130,6 +133,15 @@ class _Parser(Operands):
         if token.text in CONNECTIVES:
             return self.build(token.text, token, left, right)
         return arithmetic(token.text, left, right)
+
+    def check_tower(self, power: Token, exponent: list[Token]) -> None:
+        """MATLAB takes a.^b.^c from the left, and mathematics from the right."""
+        depth = 0
+        for token in exponent:
+            depth += (token.text in ("(", "⌊")) - (token.text in (")", "⌋"))
+            is_matlab = any(self.text.startswith(".^", each.place) for each in (power, token))
+            if token.text == "^" and is_matlab and not depth:
+                raise self.ambiguous(token, "(a^b)^c, as in MATLAB,", "a^(b^c)")
 
     def factor(self) -> Expr:
         """The factor that `at_factor` found."""

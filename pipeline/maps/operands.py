@@ -140,6 +140,8 @@ class Operands(Reader, ABC):
         name, product = ALIASES.get(typed, typed), f"To multiply, write {typed}*(...)."
         if token.text in self.definitions:
             raise self.error(f"{typed} is defined here, and takes no arguments. {product}", token)
+        if token.text == "math.remainder":
+            raise self.error("math.remainder can be negative, unlike mod; write mod(u, v)", token)
         if name not in FUNCTIONS:
             raise self.error(f"{unknown('function', name, FUNCTIONS)} {product}", token)
         arguments: list[Expr] = []
