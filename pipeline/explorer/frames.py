@@ -70,13 +70,14 @@ def frames_of(scene: Scene, check: Check) -> Iterator[Frame]:
 
 
 def _computed(scene: Scene, mesh: int, chunks: int, check: Check) -> xr.DataArray:
-    assert scene.family is not None
-    axes = {
-        name: xr.DataArray(along, {name: along}, name) for name, along in scene.axes(mesh).items()
-    }
-    last = list(axes)[-1]
-    axes[last] = axes[last].chunk(math.ceil(mesh / chunks))
-    lazy = drawable(evaluate(scene.family, scene.tests, **axes, **scene.fixed))[scene.variable]
+    plane = scene.plane(mesh)
+    values = {}
+    for name, found in plane.coordinates().items():
+        along = {axis: plane.axes[axis] for axis in plane.dimensions_of(name)}
+        values[name] = xr.DataArray(found, along, list(along))
+    last = list(plane.axes)[-1]
+    values[last] = values[last].chunk(math.ceil(mesh / chunks))
+    lazy = drawable(evaluate(plane.family, scene.tests, **values))[scene.variable]
     before_each_chunk = (None, None, lambda *task: check(), None, None)
     return lazy.compute(scheduler="threads", callbacks=[before_each_chunk])
 

@@ -11,7 +11,7 @@ from pipeline.analysis.one_map.point_text import Row, heading, rows
 from pipeline.analysis.one_map.single_map import Map
 from pipeline.errors import InputError
 from pipeline.explorer.scene import Scene
-from pipeline.maps.typed import text_of
+from pipeline.maps.typed import read_values, text_of
 from pipeline.plots.backends import styled
 from pipeline.plots.pages import bokeh_model
 from pipeline.plots.single_maps import cobweb, density, time_series
@@ -49,6 +49,9 @@ def details_of(scene: Scene, at: Mapping[str, float]) -> Iterator[Findings | Pic
         yield Findings(_table([*stored, note], title))
         return
     values = {**scene.fixed, **at}
+    if scene.formulas:
+        texts = {name: text_of(value) for name, value in values.items()} | dict(scene.formulas)
+        values = dict(read_values(texts, scene.family.definitions))
     own = {test.name: test for test in scene.tests}
     tests = [own.get(test.name, test) for test in applicable_tests(scene.family)]
     report = point_report(scene.family, values, tests)

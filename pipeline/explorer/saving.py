@@ -11,7 +11,7 @@ from pipeline.plots import planes
 from pipeline.plots.backends import using
 from pipeline.plots.formats import USUAL_PAPER
 from pipeline.plots.printing import printed
-from pipeline.studies.plane import MAX_AXIS_POINTS, Plane, whole_number
+from pipeline.studies.plane import MAX_AXIS_POINTS, whole_number
 from pipeline.studies.study import Study, check_name
 from pipeline.studies.study_file import study_text
 
@@ -20,7 +20,7 @@ def save_study(scene: Scene, folder: Path, name: str, mesh: int) -> Path:
     if scene.family is None or not scene.tests:
         raise InputError(f"{scene.variable} of this store cannot be computed from a study file.")
     mesh = whole_number("mesh", mesh, 2, MAX_AXIS_POINTS)
-    plane = Plane(scene.family, scene.axes(mesh), scene.fixed)
+    plane = scene.plane(mesh)
     # The study is named like its file, so that it also gets a store of its own.
     return _under_free_name(
         folder, name, "toml", lambda stem: study_text(Study(stem, plane, scene.tests)).encode()

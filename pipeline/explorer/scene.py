@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -16,7 +16,13 @@ from pipeline.kernels.registry import TEST_NAMES, make_test, resolve_tests
 from pipeline.maps.family import Family, from_record
 from pipeline.plots.defaults import drawable
 from pipeline.plots.raster import pixels_along
-from pipeline.studies.origin import dimensions_of, fixed_of, required_family_record
+from pipeline.studies.origin import (
+    axes_of,
+    dimensions_of,
+    fixed_of,
+    formulas_of,
+    required_family_record,
+)
 from pipeline.studies.plane import Plane
 
 Span = tuple[float, float]
@@ -25,6 +31,7 @@ Window = Mapping[str, Span]
 # In a narrower window than this many doubles, the browser could no longer place the pixels.
 FEWEST_DOUBLES = 128
 LEAST_WIDTH = 1e-290
+_NO_PLANE = "these points lie on no grid, so there is no plane to explore. Draw them with plot."
 
 
 @dataclass(frozen=True)
@@ -37,6 +44,12 @@ class Scene:
     fixed: Mapping[str, float]
     window: Window
     stored: xr.DataArray | None = None
+    # The parameters that follow the window's.
+    formulas: Mapping[str, str] = field(default_factory=dict)
+
+    def plane(self, mesh: int) -> Plane:
+        assert self.family is not None
+        return Plane(self.family, self.axes(mesh), {**self.fixed, **self.formulas})
 
     def zoomed(self, *spans: Span) -> Self:
         """The scene in another window, widened to the narrowest that doubles allow."""
@@ -80,6 +93,8 @@ def family_scene(
 
 def held_values(plane: Plane) -> dict[str, float]:
     """The fixed values, and the first of each axis but the two longest."""
+    if plane.scattered:
+        raise InputError(_NO_PLANE)
     hidden = sorted(plane.axes, key=lambda axis: -len(plane.axes[axis]))[2:]
     return plane.fixed | {axis: float(plane.axes[axis][0]) for axis in hidden}
 
@@ -91,12 +106,16 @@ def plane_scene(
     fixed = held_values(plane) | dict(changed)
     window = {name: (v.min(), v.max()) for name, v in plane.axes.items() if name not in fixed}
     tests = resolve_tests(tests, plane.family)
-    return Scene(plane.family, tests, variable, fixed, window).zoomed(*window.values())
+    return Scene(plane.family, tests, variable, fixed, window, None, plane.formulas).zoomed(
+        *window.values()
+    )
 
 
 def shown_axes(dataset: xr.Dataset) -> list[str]:
     """The two longest, in the order of the variables' dimensions."""
     axes = dimensions_of(dataset)
+    if not axes or not set(axes) <= set(axes_of(dataset)):
+        raise InputError(_NO_PLANE)
     longest = sorted(axes, key=lambda axis: -dataset.sizes[axis])[:2]
     return [str(axis) for axis in axes if axis in longest]
 
@@ -114,7 +133,7 @@ def store_scene(dataset: xr.Dataset, variable: str, places: Mapping[str, int]) -
     sources = [variable] if variable in dataset else ["transitivity", "leo"]
     tests = [_test_behind(dataset[name]) for name in sources]
     known = tuple(filter(None, tests)) if all(tests) else ()
-    return Scene(family, known, variable, fixed, window, stored)
+    return Scene(family, known, variable, fixed, window, stored, formulas_of(dataset))
 
 
 def _test_behind(array: xr.DataArray) -> Test | None:

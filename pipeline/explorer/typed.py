@@ -51,14 +51,16 @@ def typed_plane(formula: str, ranges: str, domain: str, variable: str) -> Plane:
     """`ranges` is as in "a = 0..1, b = 1..2, c = 0.5"."""
     if not formula.strip():
         raise InputError("type a formula, such as beta*x + alpha mod 1.")
-    ends = "auto" if domain.strip().casefold() == "auto" else _listed(domain)
-    family = Family(map=formula, domain=ends, variable=variable.strip() or "x")
+    interval = "auto" if domain.strip().casefold() == "auto" else _listed(domain)
+    family = Family(map=formula, domain=interval, variable=variable.strip() or "x")
     axes, fixed = {}, {}
     for name, text in _assignments(ranges, "a = 0..1, b = 1..2, c = 0.5").items():
-        values = [float(read_values({name: end})[name]) for end in re.split(r"\.\.+|:", text)]
-        if len(values) == 1:
-            fixed[name] = values[0]
-        elif len(values) == 2 and values[0] != values[1]:
+        ends = re.split(r"\.\.+|:", text)
+        if len(ends) == 1:
+            fixed[name] = text
+            continue
+        values = [float(read_values({name: end})[name]) for end in ends]
+        if len(values) == 2 and values[0] != values[1]:
             axes[name] = {"start": min(values), "stop": max(values), "num": 2}
         else:
             raise InputError(f"give {name} one value, or two ends as in {name} = 0..1.")

@@ -11,7 +11,7 @@ from pipeline.explorer import frames
 from pipeline.explorer.latest import Latest
 from pipeline.explorer.point import details_of
 from pipeline.explorer.saving import save_study
-from pipeline.explorer.scene import family_scene, store_scene
+from pipeline.explorer.scene import family_scene, plane_scene, store_scene
 from pipeline.explorer.typed import typed_plane, typed_point
 from pipeline.studies.study import records_of
 from pipeline.studies.study_file import read_study
@@ -155,3 +155,17 @@ def test_a_typed_plane_has_its_ranges_values_and_domain():
 def test_mistyped_text_is_named(attempt, message):
     with pytest.raises(InputError, match=message):
         attempt()
+
+
+def test_a_parameter_that_is_a_formula_follows_the_window(tmp_path):
+    plane = pipeline.Plane("beta", {"beta": [1.25, 1.5]}, {"alpha": "1 - beta/2"})
+    stored = pipeline.sweep(plane, LEO, tmp_path / "curve.zarr")
+    beta = np.linspace(1.3, 1.6, 16)
+    expected = pipeline.evaluate("beta", LEO, alpha=1 - beta / 2, beta=beta).leo
+    for whole in (plane_scene(plane, {}, (LEO,), "leo"), store_scene(stored, "leo", {})):
+        scene = whole.zoomed((1.3, 1.6))
+        assert np.array_equal(codes_in(frames_of(scene)[-1]), expected)
+        assert read_study(save_study(scene, tmp_path, "curve", 5)).plane.formulas == plane.formulas
+    assert "lens 1/2" in next(details_of(scene, {"beta": 1.25})).verdict
+    with pytest.raises(InputError, match="no grid"):
+        plane_scene(pipeline.Plane("beta", points={"alpha": [0.1], "beta": [1.5]}), {}, (), "leo")
