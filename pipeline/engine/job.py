@@ -1,12 +1,13 @@
 """The work that one store still needs."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 
 import numpy as np
 
 from pipeline.engine.task import TileTask, unwritable
-from pipeline.errors import InputError
+from pipeline.errors import InputError, RunError
 from pipeline.kernels.record import CellTest, Test, variables_of
 from pipeline.store.documents import fingerprint_in
 from pipeline.store.edits import edited_values, refusal
@@ -17,6 +18,9 @@ from pipeline.store.tiles import Index
 from pipeline.store.writing import plan_store, remove_drafts, unclaimed, with_surveys, write_store
 from pipeline.studies.cells import cell_edges
 from pipeline.studies.plane import Plane
+
+# So many values are read back without keeping an interrupt waiting for long.
+QUICK_TO_READ = 10**8
 
 
 class Job:
@@ -54,7 +58,11 @@ class Job:
             if self._replan():
                 self._look(self.manifest.dtypes)
             self._write_metadata()
-            yield
+            try:
+                yield
+            except KeyboardInterrupt:
+                self._record_progress()
+                raise
 
     def finish(self) -> None:
         """Read back what the workers wrote, record its checksums, and tidy up."""
@@ -103,6 +111,15 @@ class Job:
             trees=plane.trees,
             scattered=plane.scattered,
         )
+
+    def _record_progress(self) -> None:
+        """Without their checksums, the tiles so far would not count in a copy that xarray makes."""
+        if self.tiles_left and math.prod(self.plane.shape) * len(self.variables) <= QUICK_TO_READ:
+            with suppress(InputError, RunError, OSError):
+                self._replan()
+                self._look(self.variables)
+                if any(found.tiles(DONE) for found in self.surveys.values()):
+                    self._write_metadata()
 
     def _replan(self) -> bool:
         before = self.manifest

@@ -4,6 +4,7 @@ import json
 import random
 import shutil
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -15,6 +16,7 @@ from store_kit import AXES, FIXED, SQUARE, TESTS, assert_true_to_its_coordinates
 from sweep_kit import Sum, files_of, stamps_of
 
 import pipeline
+from pipeline.engine.job import Job
 from pipeline.errors import InputError, RunError
 from pipeline.store import checksums
 from pipeline.store.folders import LocalFolder, folder_at
@@ -173,6 +175,19 @@ def test_values_rewritten_before_their_run_ended_are_computed_again(store, clien
     assert_true_to_its_coordinates(pipeline.sweep(SQUARE, TESTS, store, client).load())
 
 
+def test_a_copy_of_an_interrupted_store_loses_no_work(tmp_path, store, client, gate):
+    job = Job(SQUARE, TESTS, store, tile=4)
+    with suppress(KeyboardInterrupt), job.opened():
+        next(job.tasks()).run()
+        raise KeyboardInterrupt
+    xr.open_zarr(store).to_zarr(tmp_path / "copy.zarr")
+    gate.forget()
+    assert_true_to_its_coordinates(
+        pipeline.sweep(SQUARE, TESTS, tmp_path / "copy.zarr", client).load()
+    )
+    assert len(gate.started()) == 3 * len(TESTS)
+
+
 def test_chunk_files_that_changed_places_are_damage(store, client):
     swept(store, client)
     whole = files_of(store)
@@ -183,9 +198,9 @@ def test_chunk_files_that_changed_places_are_damage(store, client):
 
 
 @either_format
-def test_a_faithful_copy_verifies_and_needs_no_work(tmp_path, client, version):
+def test_a_faithful_copy_verifies_and_needs_no_work(command, tmp_path, client, version):
     swept(tmp_path / "s.zarr", client, version).to_zarr(tmp_path / "copy.zarr")
-    assert verifies(tmp_path / "copy.zarr")
+    assert ("would not show" in command("verify", "copy.zarr")) == (version == 1)
     pipeline.sweep(SQUARE, TESTS, tmp_path / "copy.zarr", client=object())
 
 

@@ -39,6 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _verify_store(location: str) -> None:
     from pipeline.store.folders import folder_at
     from pipeline.store.health import faults_of
+    from pipeline.store.opening import read_manifest
 
     folder, count = folder_at(location), 0
     for fault in faults_of(folder):
@@ -50,6 +51,8 @@ def _verify_store(location: str) -> None:
             "Run its study again, which computes only those."
         )
     print(f"{folder} is complete, and every checksum holds.")
+    if (manifest := read_manifest(folder)) and manifest.version == 1:
+        print("It has format 1, in which values that another program overwrote would not show.")
 
 
 def _verify_certificate(path: Path, effort: float) -> None:
