@@ -14,6 +14,7 @@ from pipeline.maps.derivative import derivative
 from pipeline.maps.family import from_record
 from pipeline.maps.formula import canonical, parse
 from pipeline.maps.numeric import value_of
+from pipeline.maps.typed import read_values
 
 MINUS, DOT = "\N{MINUS SIGN}", "\N{DOT OPERATOR}"
 XS = np.linspace(-1.93, 1.97, 41)
@@ -36,6 +37,7 @@ VALUES = {"a": 1.7, "b": 0.35, "c": 0.2, "e": 3.0, "H": 4.0, "sign": 5.0, "mod":
         (["x + b mod 2pi", "x + b mod 2*np.pi", "x + b (mod 2*pi)"], "(x + b) % (2*np.pi)"),
         (["mod(x, -b)"], "x % -b"),
         (["b + 2mod(x, 1)", "b + 2(mod(x, 1))", "b + 2(x mod 1)"], "b + 2*(x % 1)"),
+        (["a.^(x.^2)", "a^x^2", "a.^abs(x.^2)"], "a**x**2"),
         (["ceil(x)"], "np.ceil(x)"),
         (["2x + 0.5x*(1-x) mod 1", "2x + .5x(1 - x) (mod 1)"], "(2*x + x*(1 - x)/2) % 1"),
         (["2x^2/3", "(2/3)x^2", "2(x)(x)/3"], "2*x**2/3"),
@@ -76,6 +78,10 @@ def test_notation_means_what_numpy_computes(texts, in_numpy):
         ("a + K/2π*x", ["(K/2)*π", "K/(2*π)"]),
         ("2^3x", ["(2^3)*x", "2^(3*x)"]),
         ("x^2(1 - x)", ["(x^2)*(1 - x)", "x^(2*(1 - x))"]),
+        ("x.^a.^b", ["(a^b)^c", "a^(b^c)"]),
+        ("x.^2.^3", ["(a^b)^c", "a^(b^c)"]),
+        ("2.^-(x + 1).^2", ["(a^b)^c", "a^(b^c)"]),
+        ("math.remainder(a*x, 1)", ["can be negative", "mod(u, v)"]),
         ("x % 2a", ["(x %2)*a", "x %(2*a)"]),
         ("2e-3x", ["2e-3*x", "2*e-3*x"]),
         ("a*x mod 1 + b", ["mod(a*x, 1) + b", "mod(a*x, 1 + b)"]),
@@ -132,6 +138,8 @@ def test_pi_is_the_constant_unless_it_is_given():
     assert value_of(free.left, {"a": 1, "x": 0.5, "π": 1}) == pytest.approx(math.sin(1) ** 2)
     assert free.fingerprint == typed.fingerprint != constant.fingerprint
     assert from_record(constant.record).parameters == ("a",)
+    assert read_values({"a": "π/2"})["a"] == math.pi / 2
+    assert read_values({"a": "π/2", "π": "3"})["a"] == 1.5
 
 
 @pytest.mark.parametrize(
