@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -44,8 +45,10 @@ class Range:
             # One rounding for each value, so that steps of 0.01 pass through 0.07 itself.
             if max(scale, abs(first) + abs(step) * self.count) <= 2**53:
                 return np.append((first + step * np.arange(self.count - 1)) / scale, self.stop)
+        if self.log:
+            return _geometric(self.start, self.stop, self.count)
         with np.errstate(all="ignore"):
-            return (np.geomspace if self.log else np.linspace)(self.start, self.stop, self.count)
+            return np.linspace(self.start, self.stop, self.count)
 
 
 def read_axis(key: str, given: Any, mesh: int | None, number: Reader) -> Range | Floats:
@@ -118,6 +121,16 @@ def _stepped(key: str, given: Mapping[str, Any], start: float, stop: float, size
         raise InputError(f"{key}.step makes over {MAX_AXIS_POINTS:,} values. Take a longer one.")
     end = stop if steps and distance - steps <= ON_A_STEP else float(first + steps * step)
     return Range(start, end, steps + 1, steps=(first, step))
+
+
+def _geometric(start: float, stop: float, count: int) -> Floats:
+    """As `numpy.geomspace`, whose last bits vary by processor, so that stores would not resume."""
+    from pipeline.arithmetic.portable.functions import apply
+
+    low, high = (float(Decimal(repr(end)).log10(Context(prec=34))) for end in (start, stop))
+    values = np.array(apply("^", 10.0, np.linspace(low, high, count)), float)
+    values[-1], values[0] = stop, start
+    return values
 
 
 def _as_typed(given: Any, value: float) -> Fraction:

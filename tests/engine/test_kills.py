@@ -51,7 +51,8 @@ def test_kills_of_the_driver_at_random_moments_lose_and_repeat_nothing(
         run.process.kill()
         run.ends(-signal.SIGKILL)
         assert kept.items() <= stamps_of(store).items()
-        kept = {p: stamp for p, stamp in stamps_of(store).items() if p.suffix != ".partial"}
+        # Every chunk. The metadata gain the checksums of the tiles that are done.
+        kept = stamps_of(store, "[0-9]*")
     done = len(chunks_of(store))
     assert 0 < done < TILES
     assert (open_results(store).transitivity == -2).sum() == 16 * (TILES - done)

@@ -182,10 +182,9 @@ def test_a_copy_of_an_interrupted_store_loses_no_work(tmp_path, store, client, g
         raise KeyboardInterrupt
     xr.open_zarr(store).to_zarr(tmp_path / "copy.zarr")
     gate.forget()
-    assert_true_to_its_coordinates(
-        pipeline.sweep(SQUARE, TESTS, tmp_path / "copy.zarr", client).load()
-    )
+    resumed = pipeline.sweep(SQUARE, TESTS, tmp_path / "copy.zarr", client)
     assert len(gate.started()) == 3 * len(TESTS)
+    assert_true_to_its_coordinates(resumed.load())
 
 
 def test_chunk_files_that_changed_places_are_damage(store, client):

@@ -46,7 +46,7 @@ def test_numbers_as_text():
 
 def test_log_scales_and_mesh():
     decades = {"start": 1e-6, "stop": 1, "num": 7, "scale": "Log"}
-    assert axis(decades) == pytest.approx([10.0**n for n in range(-6, 1)], rel=1e-14)
+    assert axis(decades) == [1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1]
     assert axis(decades, mesh=3) == pytest.approx([1e-6, 1e-3, 1], rel=1e-14)
     assert axis({"start": 0, "stop": 1, "step": 0.1}, mesh=3) == [0, 0.5, 1]
 
