@@ -19,7 +19,7 @@ from pipeline.studies.origin import recorded
 from pipeline.studies.slabs import slabs
 
 VERDICT = "region_transitive"
-SHARES = "share_yes", "share_no", "share_not_admissible"
+SHARES = "share_yes", "share_no", "share_admissible", "share_not_admissible"
 MEANINGS = "yes", "no", "not_admissible", "admissible"
 
 # Outweighs the roundings in a cell's size, in its product with a share, and in `math.fsum`.
@@ -49,11 +49,12 @@ def areas(dataset: xr.Dataset) -> dict[str, Bounds]:
     sums = {name: [Fraction(0), Fraction(0)] for name in (*MEANINGS, "all")}
     for slab in slabs(xr.Dataset(arrays | sides)):
         spread = (np.ravel(each) for each in xr.broadcast(*slab.data_vars.values()))
-        verdicts, yes, no, outside, *lengths = spread
-        _require_as_computed(verdicts, (yes, no, outside))
+        verdicts, *numbers = spread
+        stored, lengths = numbers[: len(SHARES)], numbers[len(SHARES) :]
+        _require_as_computed(verdicts, stored)
         # `where` leaves NaN for the cells that it masks. Those that are not computed have a code.
         sizes = np.where(np.isnan(verdicts), 0, np.prod(lengths, axis=0))
-        for name, shares in _shares(verdicts, *np.nan_to_num([yes, no, outside])):
+        for name, shares in _shares(verdicts, *np.nan_to_num(stored)):
             for end, (share, sign) in enumerate(zip(shares, (-1, 1), strict=True)):
                 counted = (share > 0) & ~np.isnan(verdicts)
                 total = Fraction(math.fsum((share * sizes)[counted].tolist()))
@@ -65,24 +66,24 @@ def areas(dataset: xr.Dataset) -> dict[str, Bounds]:
 
 
 def _shares(
-    verdicts: Floats, yes: Floats, no: Floats, outside: Floats
+    verdicts: Floats, yes: Floats, no: Floats, inside: Floats, outside: Floats
 ) -> Iterator[tuple[str, tuple[Floats, Floats]]]:
     """The least and the greatest share of each cell. These sums and differences are exact."""
     yield "yes", (yes, np.where(verdicts == codes.NO, 0, 1 - no - outside))
     yield "no", (no, np.where(verdicts == codes.YES, 0, 1 - yes - outside))
-    yield "not_admissible", (outside, 1 - yes - no)
-    yield "admissible", (yes + no, 1 - outside)
+    yield "not_admissible", (outside, 1 - inside)
+    yield "admissible", (inside, 1 - outside)
     yield "all", (np.ones_like(yes), np.ones_like(yes))
 
 
-def _require_as_computed(verdicts: Floats, shares: tuple[Floats, ...]) -> None:
+def _require_as_computed(verdicts: Floats, shares: list[Floats]) -> None:
     """A mean, an interpolation or a conversion to fewer digits proves nothing."""
-    counts = np.nan_to_num(shares) * 2.0**51
+    yes, no, inside, outside = counts = np.nan_to_num(shares) * 2.0**51
     if not (
         (np.isin(verdicts, list(codes.VERDICTS)) | np.isnan(verdicts)).all()
         and all(share.dtype == np.float64 for share in shares)
         and ((counts >= 0) & (counts == np.floor(counts))).all()
-        and (counts.sum(axis=0) <= 2.0**51).all()
+        and (np.maximum(yes + no, inside) + outside <= 2.0**51).all()
     ):
         raise InputError(
             "these are no longer the values that atlas proved. Take the area of a selection, "
@@ -94,7 +95,7 @@ def _widths(dataset: xr.Dataset) -> tuple[dict[str, xr.Variable], Fraction]:
     """The widths of the cells as swept, at most 1 each, and the size that 1 stands for."""
     if missing := [name for name in (VERDICT, *SHARES) if name not in dataset]:
         raise InputError(
-            f"area needs the four variables of the test atlas, and {missing[0]} is not here. "
+            f"area needs all the variables of the test atlas, and {missing[0]} is not here. "
             "Sweep with atlas; for the share of grid points, use fraction."
         )
     if not (axes := recorded(dataset).get("axes")):

@@ -60,7 +60,8 @@ def box_report(
         "settings": {"steps": test.steps, "parts": parts},
     }
     report["results"]["region_transitive"] = findings.verdict
-    return report | {"tests": {"proof": proof}, "notes": []}, findings
+    notes = ["each map is taken between the two images of its cut"] * family.finds_domain
+    return report | {"tests": {"proof": proof}, "notes": notes}, findings
 
 
 def box_heading(report: Report) -> str:
@@ -81,6 +82,7 @@ def box_rows(report: Report) -> Iterator[tuple[str, str, str]]:
         finding = "no one verdict: the box holds both yes and no"
     if verdict != codes.NOT_ADMISSIBLE:
         yield "proof", finding, report["tests"]["proof"]["reason"]
+        yield from (("note", note, "") for note in report["notes"])
 
 
 def _reasons(report: Report, findings: Findings) -> Iterator[str]:

@@ -59,7 +59,8 @@ class Model:
     def range(self) -> Range:
         if not self.ball.is_finite():
             raise Unsettled("a number has no bound")
-        return Range(*ends_of(self.ball), BITS)
+        lo, hi = ends_of(self.ball)
+        return Range(lo, hi, BITS)
 
     def __neg__(self) -> "Model":
         return Model(-self.constant, [-slope for slope in self.slopes])

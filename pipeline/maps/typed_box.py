@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
+from typing import Any
 
 from pipeline.errors import InputError
 from pipeline.maps.expression import Number, names
@@ -37,7 +38,8 @@ def with_values(family: Family, formulas: Mapping[str, str]) -> Family:
     except CycleError as error:
         circle = " uses ".join(reversed(error.args[1]))
         raise InputError(f"{circle}. Give one of them as a number.") from None
-    made = Family(**family.record | {"definitions": {name: texts[name] for name in order}})
+    record: dict[str, Any] = family.record | {"definitions": {k: texts[k] for k in order}}
+    made = Family(**record)
     if strangers := set(made.parameters) - set(family.parameters):
         raise InputError(
             f"{min(strangers)} is no parameter of {family.name}, so no value can use it."

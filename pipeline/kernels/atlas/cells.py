@@ -32,7 +32,7 @@ def atlas_kernel(
     verdicts: Codes,
     shares: Floats,
 ) -> None:
-    """`axes` lists the columns to halve. The rows of `shares` are yes, no and not admissible."""
+    """`axes` lists the columns to halve. `shares` has a row for each share that `Atlas` stores."""
     slots = np.full(lows.shape[1], SLOTS)
     for slot in range(len(axes)):
         slots[axes[slot]] = slot
@@ -44,17 +44,17 @@ def atlas_kernel(
         cell = lows[i], highs[i], axes
         for column in range(len(slots)):
             box[0][column], box[1][column] = lows[i, column], highs[i, column]
-        verdicts[i], shares[0, i], shares[1, i], shares[2, i] = _survey(
-            family, cell, box, waiting, cores, depth, steps
-        )
+        verdicts[i], found = _survey(family, cell, box, waiting, cores, depth, steps)
+        for row in range(len(found)):
+            shares[row, i] = found[row]
 
 
 @jit
 def _survey(
     family: MapTuple, cell: Box, box: Box, waiting: Array, cores: Floats, depth: int, steps: int
-) -> tuple[int, float, float, float]:
+) -> tuple[int, tuple[float, ...]]:
     count = len(cell[2])
-    yes = no = outside = 0.0
+    yes = no = inside = outside = 0.0
     all_yes = all_no = True
     _put(waiting, 0, 0, (0, 0, 0), UNKNOWN)
     size = 1
@@ -76,14 +76,14 @@ def _survey(
                     size += 1
                 continue
         share = 1 / (1 << (level * count))
+        inside += share * (admissible == TRUE)
         outside += share * (admissible == FALSE)
         yes += share * (admissible == TRUE and outcome == LEO)
         no += share * (admissible == TRUE and outcome == TRAPPED)
         all_yes &= outcome in (LEO, INADMISSIBLE)
         all_no &= outcome in (TRAPPED, INADMISSIBLE)
-    if all_yes and all_no:
-        return NOT_ADMISSIBLE, yes, no, outside
-    return YES if all_yes else NO if all_no else UNDECIDED, yes, no, outside
+    verdict = (NOT_ADMISSIBLE if all_no else YES) if all_yes else NO if all_no else UNDECIDED
+    return verdict, (yes, no, inside, outside)
 
 
 @jit

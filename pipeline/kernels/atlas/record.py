@@ -42,6 +42,7 @@ class Atlas(CellTest):
         Variable("region_transitive", "proved transitivity of the whole cell", verdict=True),
         Variable("share_yes", "share of the cell proved transitive"),
         Variable("share_no", "share of the cell proved not transitive"),
+        Variable("share_admissible", "share of the cell proved admissible"),
         Variable("share_not_admissible", "share of the cell proved not admissible"),
     )
 
@@ -64,10 +65,10 @@ class Atlas(CellTest):
                 edges[name].T if name in edges else [fixed[name]] * 2
             )
         axes = np.flatnonzero((lows < highs).any(axis=0))
-        verdicts, shares = np.empty(count, np.int8), np.empty((3, count))
+        verdicts, shares = np.empty(count, np.int8), np.empty((4, count))
         for own, form, samples in forms_of_boxes(family, lows, highs):
             ends = (np.hstack([each[own], samples[:, lows.shape[1] :]]) for each in (lows, highs))
-            found = np.empty(len(own), np.int8), np.empty((3, len(own)))
+            found = np.empty(len(own), np.int8), np.empty((4, len(own)))
             run_kernel(atlas_kernel, form, *ends, axes, self.depth, self.steps, *found)
             verdicts[own], shares[:, own] = found
         return verdicts, *shares

@@ -33,7 +33,7 @@ def forms_of_boxes(
     if is_own_form(family):
         yield waiting, family, lows
         return
-    for shares in _sampled_places((lows < highs).any(axis=0)):
+    for shares in _sampled_places(np.array((lows < highs).any(axis=0))):
         samples = lows[waiting] * (1 - shares) + highs[waiting] * shares
         has_form = np.zeros(len(waiting), bool)
         for own, form, points in lorenz_forms(family, samples):

@@ -67,7 +67,9 @@ def random_points(results, plane, count):
 def test_the_bounds_on_the_triangle_hold_the_area_of_the_lenses(triangle):
     (low, high), (least, most) = triangle.lorenz.area("no"), lens_area()
     assert low < least < most < high < low + 0.01
-    assert triangle.lorenz.area("not admissible")[0] <= 0.5 <= triangle.lorenz.area("admissible")[1]
+    for meaning in ("admissible", "not admissible"):
+        low, high = triangle.lorenz.area(meaning)
+        assert 0.499 < low < 0.5 < high < 0.501
     low, high = triangle.lorenz.area("yes")
     assert low < 0.5 - most < 0.5 - least < high
 
@@ -133,6 +135,19 @@ def test_an_axis_with_one_value_is_proved_and_has_no_width(swept):
     results = swept(Plane("beta", {"alpha": [0.39, 0.41], "beta": [1.2]}), 2)
     assert (results.region_transitive == 0).all() and (results.share_no == 1).all()
     assert results.lorenz.area("no") == (0, 0)
+
+
+@pytest.mark.one_map
+def test_a_typed_map_with_a_root_for_its_cut_and_a_formula_for_a_parameter(swept):
+    family = Family(map="b*x + a + (sin(3*x) + log(1 + x)^2 + sqrt(1 + x))/e mod 1")
+    plane = Plane(family, {"a": np.linspace(0.3, 0.42, 25), "b": [1.2, 1.21, 1.22]}, {"e": "50*b"})
+    results = swept(plane, 4)
+    points, claimed = random_points(results, plane, 8)
+    assert set(claimed) == {0, 1}
+    for a, b, code in zip(points["a"], points["b"], claimed, strict=True):
+        assert evaluate(family, "proof", a=a, b=b, e=50 * b).proved_transitive == code
+    low, high = results.lorenz.area("no")
+    assert 0.0005 < low < high < 1.1 * low
 
 
 def test_a_typed_map_takes_the_form_of_any_corner_that_has_one():
