@@ -28,7 +28,7 @@ from pipeline.sources import PACKAGE, imports_digest
 
 # Set this variable to "python" or "compiled", and every kernel takes that route.
 ROUTE = "LORENZ_SWEEP_KERNELS"
-FEW_MAPS, MOST_NUMBERS = 4, 5_000_000
+FEW_MAPS, MOST_NUMBERS, MOST_STEPS = 4, 5_000_000, 500_000
 # About what it costs to compile a kernel, and to load one from the disk.
 COMPILING_SECONDS, LOADING_SECONDS = 3.0, 0.3
 
@@ -48,18 +48,24 @@ def _entry(arguments: tuple[Any, ...]) -> Any:
 
 
 def run_kernel(
-    kernel: Jitted, family: Family, *arguments: Any, in_python: Jitted | None = None
+    kernel: Jitted, family: Family, *arguments: Any, in_python: Jitted | None = None, steps: int = 0
 ) -> Any:
     """Call `kernel(family, *arguments)`. The first argument has a row for each map, if it has rows.
 
     A few maps run in Python, until that has taken as long as compiling would. All else runs as
     machine code, without the GIL. `in_python` stands in for a kernel that is tuned for many maps.
+    `steps` is how many steps of a map the call must take, if that is known.
     """
     signature = (numba.typeof(arguments),)
     key = (kernel, map_class(family), signature)
     if (route := os.environ.get(ROUTE)) == "python":
         return run_uncompiled(in_python or kernel, (_blank_map(family), *arguments))
-    if key not in _compiled and route != "compiled" and is_small(*arguments):
+    if (
+        key not in _compiled
+        and route != "compiled"
+        and steps <= MOST_STEPS
+        and is_small(*arguments)
+    ):
         if key not in _seconds_left:
             is_ready = is_cached(_cache_name(kernel, family, signature))
             _seconds_left[key] = LOADING_SECONDS if is_ready else COMPILING_SECONDS

@@ -2,16 +2,15 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
-from pipeline.arithmetic.portable.functions import OF_FLOATS, RECIPES
+from pipeline.arithmetic.portable.functions import OF_FLOATS, RECIPES, unrolled_function
 from pipeline.arithmetic.portable.recipe import Table
-from pipeline.compiler.scalars import MEANINGS
 
 _DOUBLE, _I32, _I64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
 
@@ -173,4 +172,4 @@ exp, log = IN_KERNELS["exp"], IN_KERNELS["log"]
 for _name, _function in IN_KERNELS.items():
     type_callable(_function)(lambda context: lambda x, y=None, z=None: types.float64)
     lower_builtin(_function, types.VarArg(types.Number))(partial(_lower, _name))
-    MEANINGS[_function] = _function
+    cast(Any, _function).meaning = partial(unrolled_function, _name)

@@ -64,6 +64,8 @@ def _meaning(function: Any) -> Function:
         return MEANINGS[function]
     if isinstance(function, type) and issubclass(function, tuple):
         return function
+    if hasattr(function, "meaning"):
+        return function.meaning()
     if hasattr(function, "write_body"):
         return _Bodies(function.write_body)
     if hasattr(function, "py_func"):

@@ -1,7 +1,5 @@
 """The recipes as functions of floats and arrays, and the switch to the maths library."""
 
-import math
-import struct
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -12,13 +10,12 @@ from typing import Any
 import numpy as np
 
 from pipeline.arithmetic.portable import circular, exponential
-from pipeline.arithmetic.portable.recipe import Recipe, Table
+from pipeline.arithmetic.portable.unrolled import unrolled
 
 RECIPES = exponential.RECIPES | circular.RECIPES
 
 # Blocks of this many doubles stay in the CPU's cache through a recipe's many passes.
 _BLOCK = 4096
-_DOUBLE, _BITS = struct.Struct("d"), struct.Struct("q")
 _from_library = ContextVar("from_library", default=False)
 
 
@@ -36,18 +33,6 @@ def uses_library() -> bool:
     return _from_library.get()
 
 
-@cache
-def _rows(table: Table) -> list[Any]:
-    return table().tolist()
-
-
-_ON_FLOATS = SimpleNamespace(
-    where=lambda truth, chosen, other: chosen if truth else other,
-    bits=lambda double: _BITS.unpack(_DOUBLE.pack(double))[0],
-    double=lambda bits: _DOUBLE.unpack(_BITS.pack(bits))[0],
-    sqrt=math.sqrt,
-    row=lambda table, place: _rows(table)[place],
-)
 _ON_ARRAYS = SimpleNamespace(
     where=np.where,
     bits=lambda doubles: doubles.view(np.int64),
@@ -57,16 +42,16 @@ _ON_ARRAYS = SimpleNamespace(
 )
 
 
-def _of_floats(recipe: Recipe) -> Callable[..., float]:
-    is_usual, usual, unusual = recipe
-
-    def function(*arguments: float) -> float:
-        return (usual if is_usual(*arguments) else unusual)(_ON_FLOATS, *arguments)
-
-    return function
+@cache
+def unrolled_function(name: str) -> Callable[..., float]:
+    return unrolled(RECIPES[name])
 
 
-OF_FLOATS = {name: _of_floats(recipe) for name, recipe in RECIPES.items()}
+def _of_floats(name: str) -> Callable[..., float]:
+    return lambda *arguments: unrolled_function(name)(*arguments)
+
+
+OF_FLOATS = {name: _of_floats(name) for name in RECIPES}
 
 
 def apply(name: str, *arguments: Any) -> Any:

@@ -45,7 +45,8 @@ def fill_orbits(
     start: float = np.nan,
 ) -> None:
     """Fill a row of `terms` for each point, with NaN if the orbit breaks. No start means random."""
-    run_kernel(orbit_kernel, family, points, (start, transient, seed, float(shaken)), terms)
+    settings, steps = (start, transient, seed, float(shaken)), transient + terms.shape[1]
+    run_kernel(orbit_kernel, family, points, settings, terms, steps=steps * len(points))
 
 
 @jit

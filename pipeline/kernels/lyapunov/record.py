@@ -50,7 +50,9 @@ class Lyapunov(NumericalTest):
         early = steps // 2 if self._revision > 1 else 0
         sums = np.empty((len(points), 2, ORBITS))
         settings = (stretch * self.transient, early, steps - early, self.seed)
-        run_kernel(lyapunov_kernel, family, points, settings, sums)
+        # A slope costs about as much as a step.
+        work = 2 * len(points) * ORBITS * sum(settings[:3])
+        run_kernel(lyapunov_kernel, family, points, settings, sums, steps=work)
         with np.errstate(invalid="ignore"):
             exponents = (sums[:, 0] + sums[:, 1]) / steps
             exponents[exponents == np.inf] = np.nan

@@ -5,7 +5,7 @@ import numpy as np
 from pipeline.codes import NO, UNDECIDED, YES
 from pipeline.compiler.codegen import jit
 from pipeline.hints import Codes, Floats, MapTuple
-from pipeline.kernels.common.branches import bin_of, clamp, map_at, stays_inside, unclamped_step
+from pipeline.kernels.common.branches import clamp, map_at, stays_inside, unclamped_step
 from pipeline.kernels.common.orbit import random_start
 from pipeline.kernels.common.random import key_of
 from pipeline.kernels.transitivity.lanes import BLOCK, Lanes, Settings
@@ -35,7 +35,7 @@ def one_by_one_kernel(
         m, key = map_at(family, points[i]), key_of(seed, points[i])
         trap_size = 0 if trap is None else find_trap(m, trap, reachable)
         last_trial_seen.fill(-1)
-        verdict = NO
+        verdict, scale = NO, bins / (m.upper - m.lower)
         for trial in range(trials):
             x, missing, term = random_start(m, key, trial), bins, 1
             earlier, next_note = np.nan, 0
@@ -44,10 +44,10 @@ def one_by_one_kernel(
                     verdict = NO if stays_inside(m, x) else UNDECIDED
                     x = clamp(m, x)
                 if term >= transient and verdict == NO:
-                    place = bin_of(m, x, bins)
-                    missing -= last_trial_seen[place] != trial
-                    last_trial_seen[place] = trial
-                    verdict = NO if missing else YES
+                    place = min(int((x - m.lower) * scale), bins - 1)
+                    if last_trial_seen[place] != trial:
+                        last_trial_seen[place], missing = trial, missing - 1
+                        verdict = NO if missing else YES
                     if x == earlier:
                         break
                     if term >= next_note:
