@@ -6,10 +6,12 @@ import sys
 USUAL = (
     "kernels",
     "one_formula",
+    "power_law",
     "assembly",
     "peers",
     "overhead",
     "commands",
+    "first_use",
     "drawing",
     "scale",
     "atlas",

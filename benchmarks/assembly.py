@@ -19,6 +19,7 @@ FAMILIES = {
     "formulas with sqrt and /": pipeline.Family(map="r*sqrt(x)*(1 - x)/(1 + x^2)"),
     "a Python function": pipeline.Family(map=lambda x, r: r * x * (1 - x)),
     "formulas with exp": family_named("exponential"),
+    "formulas with x^s and sin": pipeline.Family(map="r*sin(pi*x^s)"),
 }
 
 

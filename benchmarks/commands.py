@@ -10,8 +10,7 @@ STEPS = {
     "run paper, compiling its kernels": ("run", "paper", "--out", "first"),
     "run paper, kernels cached": ("run", "paper"),
     "run paper, nothing to do": ("run", "paper"),
-    "check, compiling its kernels": CHECK,
-    "check, kernels cached": CHECK,
+    "check": CHECK,
     "--help": ("--help",),
 }
 

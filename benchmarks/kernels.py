@@ -22,7 +22,7 @@ TYPED_NEURON = pipeline.Family(
 
 
 def ours(family: str | pipeline.Family, test: str, points: dict) -> float:
-    pipeline.evaluate(family, test, **{name: values[:8] for name, values in points.items()})
+    pipeline.evaluate(family, test, **{name: values[:64] for name, values in points.items()})
     work = partial(pipeline.evaluate, family, test, **points)
     return seconds(work) * 1e6 / len(next(iter(points.values())))
 

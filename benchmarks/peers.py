@@ -11,7 +11,7 @@ from pynamicalsys import DiscreteDynamicalSystem
 
 import pipeline
 from benchmarks.measuring import admissible_points, seconds
-from pipeline.kernels.lyapunov.record import ORBITS
+from pipeline.kernels.lyapunov.sums import ORBITS
 
 MESH, CORES, POINTS = 150, 2, 500
 
