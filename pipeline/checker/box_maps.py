@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
+from math import inf
 from typing import Any
 
 from pipeline.checker.algebra import Algebra, Quotient
@@ -82,6 +83,9 @@ class BoxMaps:
         self.branches, self.effort = proved.branches, proved.algebra.effort
         self.lower, self.cut, self.upper = map(self._end, proved.ends)
         self.sizes = [sum(map(varies, nodes(branch))) + 3 for branch in self.branches]
+        if len(self.ranges) > len(ranges):
+            with suppress(Unsettled):
+                self.cut = self._cut_from_branch()
 
     def image(self, side: int, x: Model) -> Model:
         """Of a point in the closed domain of the branch."""
@@ -104,6 +108,16 @@ class BoxMaps:
 
     def spend(self, operations: int) -> None:
         self.effort.spend(operations * (ON_MODELS + 2 * len(self.ranges)))
+
+    def _cut_from_branch(self) -> Model:
+        """From just below the cut, the left branch rises to `upper` at a slope that is known."""
+        held = self.proved.cut
+        slope = self._over(LEFT, held.lo, held.hi)[1]
+        if not 0 < slope.lo <= slope.hi < inf:
+            raise Unsettled("the slope at the cut has no bounds")
+        below = self.cut.flat(ball_of(held.lo))
+        run = self.cut.flat(ball_of(1 / slope.lo, 1 / slope.hi))
+        return below + (self.upper - self.image(LEFT, below)) * run
 
     def _end(self, expr: Expr) -> Model:
         try:

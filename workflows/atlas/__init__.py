@@ -9,6 +9,8 @@ from pipeline import Atlas, Figure, Plane, Study, plots
 from workflows._planes import PLANES
 
 MESH = 257
+# One colour in every panel, though the paper gives the triangle a scheme of its own.
+UNDECIDED = {2: "#b04fdd"}
 
 studies = [
     Study(
@@ -23,9 +25,9 @@ studies = [
 
 def panel(results: xr.Dataset, title: str) -> Any:
     low, high = results.lorenz.area("no")
-    down, up = Context(5, ROUND_FLOOR), Context(5, ROUND_CEILING)
+    down, up = Context(3, ROUND_FLOOR), Context(3, ROUND_CEILING)
     bounds = f"{down.create_decimal(low):f} to {up.create_decimal(high):f}"
-    return plots.plane(results.region_transitive, title=f"{title}\nno: {bounds}")
+    return plots.plane(results.region_transitive, title=f"{title}\n{bounds}", colours=UNDECIDED)
 
 
 def draw(*results: xr.Dataset) -> Any:
