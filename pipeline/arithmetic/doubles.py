@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from numba.extending import intrinsic
+from numba.extending import lower_builtin, type_callable
 
 from pipeline.arithmetic.interval import Interval
 from pipeline.arithmetic.native import Struct
@@ -16,10 +16,20 @@ TINY = 2.0**-900
 _DOUBLES = Struct("Doubles", "lo", "hi")
 
 
-@intrinsic
-def doubles(typing_context: Any, lo: Any, hi: Any) -> Any:
-    """doubles(lo, hi): the interval with these ends, in a kernel."""
-    return _DOUBLES.construction()
+class Doubles(Interval):
+    """The same in Python, with the same bits. Its methods are those below."""
+
+    __slots__ = ()
+
+    def __init__(self, lo: float, hi: float) -> None:
+        self.lo, self.hi = lo, hi
+
+
+# doubles(lo, hi): the interval with these ends, in a kernel or in Python.
+doubles: Any = Doubles
+_SIGNATURE, _build = _DOUBLES.construction()
+type_callable(doubles)(lambda context: lambda lo, hi: _SIGNATURE)
+lower_builtin(doubles, *_SIGNATURE.args)(_build)
 
 
 @_DOUBLES.method
@@ -52,6 +62,8 @@ def and_above(self: Interval) -> Interval:
     return doubles(self.lo, np.inf)
 
 
+for _body in (between, around, around_sum, whole, undefined, and_above):
+    setattr(Doubles, _body.__name__, _body)
 for _name in ("__neg__", "__add__", "__sub__", "__mul__", "__truediv__", "steep_quotient"):
     _DOUBLES.method(getattr(Interval, _name))
 for _name in ("square", "abs", "min", "max", "where", "below", "at_most"):

@@ -7,6 +7,7 @@ from flint import arb
 from numba.extending import overload
 
 from pipeline.arithmetic import series
+from pipeline.arithmetic.doubles import Doubles
 from pipeline.arithmetic.interval import End, Interval
 from pipeline.arithmetic.native import OPTIONS, twofold
 from pipeline.arithmetic.rational import bounds
@@ -16,6 +17,8 @@ def _at_a_point(on_ball: Callable[[arb], arb], on_double: Any) -> Any:
     """at(like, end) encloses the function at `end`, in the arithmetic of `like`."""
 
     def at(like: Interval, end: End) -> Interval:
+        if isinstance(like, Doubles):
+            return on_double(end)
         return like.between(*bounds(on_ball, end, like.bits))
 
     def in_kernels(like: Interval, end: End) -> Interval:

@@ -80,8 +80,8 @@ def _on_farey_route(m: MapTuple, finding: Finding) -> str:
     gaps = (cut - (stop - cut) / excess, start), (stop, cut + (cut - start) / excess)
     gap = max(gaps, key=lambda ends: ends[1] - ends[0])
     return (
-        f"lens {k}/{n}: {_span(start, stop)} returns into itself after {n} steps, and its images "
-        f"miss the gap {_span(*gap)}"
+        f"lens {k}/{n}: {span(start, stop)} returns into itself after {n} steps, and its images "
+        f"miss the gap {span(*gap)}"
     )
 
 
@@ -94,11 +94,11 @@ def _on_stage(finding: Finding) -> str:
         )
     if outcome == TIP:
         return (
-            f"tip of the lens {k}/{n}: {_span(start, stop)} and its images fill the domain, but "
+            f"tip of the lens {k}/{n}: {span(start, stop)} and its images fill the domain, but "
             f"take turns with period {n}"
         )
     return (
-        f"lens {k}/{n}, on or very near its edge: {_span(start, stop)} returns into itself after "
+        f"lens {k}/{n}, on or very near its edge: {span(start, stop)} returns into itself after "
         f"{n} steps, and its images miss a gap beside it"
     )
 
@@ -107,13 +107,13 @@ def _on_growth(m: MapTuple, finding: Finding) -> str:
     outcome, first, second, start, stop = finding
     if outcome == LEO:
         return (
-            f"each interval comes to cover one side of the cut in {_span(start, stop)}; "
+            f"each interval comes to cover one side of the cut in {span(start, stop)}; "
             f"{first} round{'s' * (first > 1)} of returns grow that over a periodic point, and "
             "from there it covers the whole domain"
         )
     return (
-        f"the two sides of the cut in {_span(start, stop)} return into it after {first} and "
-        f"{second} steps, and their images miss the gap {_span(*gap_beside(m, finding))}"
+        f"the two sides of the cut in {span(start, stop)} return into it after {first} and "
+        f"{second} steps, and their images miss the gap {span(*gap_beside(m, finding))}"
     )
 
 
@@ -124,11 +124,11 @@ def _power(base: Any, exponent: int) -> Any:
     return half * base if exponent % 2 else half
 
 
-def _span(start: Any, stop: Any) -> str:
+def span(start: Any, stop: Any, brackets: str = "[)") -> str:
     """With enough digits to tell the ends apart."""
     if max(abs(start), abs(stop)) > 10**300:
         return "an interval that reaches past 1e300"
     start, stop = float(start), float(stop)
     fineness = max(abs(start), abs(stop), 1e-300) / max(stop - start, 1e-300)
     digits = 4 + math.ceil(math.log10(min(max(fineness, 1), 1e13)))
-    return f"[{start:.{digits}g}, {stop:.{digits}g})"
+    return f"{brackets[0]}{start:.{digits}g}, {stop:.{digits}g}{brackets[1]}"

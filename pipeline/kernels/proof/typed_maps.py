@@ -54,7 +54,7 @@ def lorenz_forms(family: Family, points: Floats) -> Iterator[tuple[Array, Form, 
 
     The family's conditions are left to the caller.
     """
-    for batch in _batches(family, points, np.empty(len(points), np.int8)):
+    for batch in unconditional_batches(family, points, np.empty(len(points), np.int8)):
         for own, forms, form_points in _forms(family, batch):
             if forms.exact:
                 yield batch.indices[own], forms.exact, form_points
@@ -63,7 +63,7 @@ def lorenz_forms(family: Family, points: Floats) -> Iterator[tuple[Array, Form, 
 def form_at(family: Family, values: Mapping[str, float]) -> OneForm | str:
     """The form of one map, or why it has none."""
     found = np.empty(1, np.int8)
-    for batch in _batches(family, one_point(family, values), found):
+    for batch in unconditional_batches(family, one_point(family, values), found):
         for _, forms, point in _forms(family, batch):
             if not forms.exact:
                 return "its formula does not show where the cut is"
@@ -82,7 +82,7 @@ def _unconditional(family: Family) -> Family:
     return derived(Family, family, [], conditions={}, finds_domain=family.finds_domain)
 
 
-def _batches(family: Family, points: Floats, found: Codes) -> Iterator[Batch]:
+def unconditional_batches(family: Family, points: Floats, found: Codes) -> Iterator[Batch]:
     return batches(_unconditional(family), points, np.arange(len(points)), found)
 
 

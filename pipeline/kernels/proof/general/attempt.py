@@ -1,0 +1,143 @@
+"""The kernel: try both arguments on each map of one shape."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.arithmetic.interval import FALSE
+from pipeline.compiler.codegen import jit
+from pipeline.hints import Array, Floats, MapTuple
+from pipeline.kernels.proof.general import laps, seeds, traps, weights
+from pipeline.kernels.proof.general.laps import AT_START, KIND, UNKNOWN, Model, has_fact
+from pipeline.kernels.proof.general.shapes import AT_LOWER, AT_UPPER, CONDITIONS, Shape
+from pipeline.kernels.proof.general.tapes import CONSTANTS, Tape, exactly, lean, read, run
+
+# How an attempt ends. After the two verdicts comes the first obstacle to a yes.
+EXPANDS, NOT_ONTO, TRAP, REFUSED, NO_JOINTS, NO_BRANCH, NOT_STEEP, MAY_LEAVE = range(8)
+NO_WEIGHTS, NO_SEED, NO_COVER, OUT_OF_STEPS = range(8, 12)
+# The columns of a result. SIZE counts the intervals of a trap, or the cells.
+ENDING, SIZE, ADMITTED = range(3)
+
+
+class Room(NamedTuple):
+    """What an attempt writes on. Afterwards it holds the proof for the last map."""
+
+    marks: Floats
+    laps: Floats
+    cells: Floats
+    links: Array
+    seeds: Floats
+    parts: Floats
+    spare: Floats
+    trap: Floats
+    waiting: Floats
+    starts: Floats
+
+
+class Maps(NamedTuple):
+    """A row for each map: bounds on its parameters, guesses at its joints, and its facts."""
+
+    lows: Floats
+    highs: Floats
+    joints: Floats
+    facts: Array
+
+
+def room_for(shape: Shape) -> Room:
+    count = len(shape.pieces)
+    return Room(
+        np.empty((count + 1, 2)),
+        np.empty((laps.MAX_LAPS, laps.LAP_COLUMNS)),
+        np.empty((weights.MAX_CELLS, weights.CELL_COLUMNS)),
+        np.empty((weights.MAX_CELLS, weights.LINK_COLUMNS), np.int64),
+        np.empty((2 * count - 2, seeds.SEED_COLUMNS)),
+        *np.empty((2, seeds.MAX_PARTS, seeds.PART_COLUMNS)),
+        np.empty((traps.MAX_INTERVALS, 2)),
+        np.empty((traps.MAX_WAITING, 2)),
+        np.empty(traps.MAX_STARTS),
+    )
+
+
+@jit
+def general_kernel(
+    family: MapTuple,
+    results: Array,
+    maps: Maps,
+    tape: Tape,
+    pieces: Array,
+    sources: Array,
+    room: Room,
+    steps: int,
+) -> None:
+    """`family` is not used: the formulas are on the tape."""
+    for i in range(len(results)):
+        for k in range(maps.lows.shape[1]):
+            tape.registers[1 + k, 0], tape.registers[1 + k, 1] = maps.lows[i, k], maps.highs[i, k]
+        run(tape, CONSTANTS, exactly(0.0))
+        results[i, ADMITTED] = int(run(tape, CONDITIONS, exactly(0.0)).lo)
+        m = Model(tape, pieces, maps.facts[i], room.marks, room.laps)
+        tape.budget[0] = steps
+        if results[i, ADMITTED] == FALSE:
+            results[i, ENDING], results[i, SIZE] = REFUSED, 0
+        elif not laps.place_marks(m, maps.joints[i], sources):
+            results[i, ENDING], results[i, SIZE] = NO_JOINTS, 0
+        else:
+            results[i, ENDING], results[i, SIZE] = _attempt(m, room, steps)
+
+
+@lean
+def _attempt(m: Model, room: Room, steps: int) -> tuple[int, int]:
+    count = laps.find_laps(m)
+    if not count:
+        return OUT_OF_STEPS if m.tape.budget[0] < 0 else NO_BRANCH, 0
+    size = traps.misses_part(m, count, room.trap)
+    if size:
+        return NOT_ONTO, size
+    ending, size, culprit = _try_for_yes(m, count, room)
+    if ending == EXPANDS:
+        return ending, size
+    if m.tape.budget[0] < 0:
+        ending = OUT_OF_STEPS
+    m.tape.budget[0] = steps
+    size = traps.follow_orbits(m, count, culprit, room.starts, room.trap, room.waiting)
+    return TRAP if size else OUT_OF_STEPS if m.tape.budget[0] < 0 else ending, size
+
+
+@lean
+def _try_for_yes(m: Model, count: int, room: Room) -> tuple[int, int, float]:
+    """Theorem G3. The ending, the number of cells, and a place that may be on a stable cycle."""
+    ending = _obstacle(m, count)
+    if ending != EXPANDS:
+        return ending, 0, np.nan
+    size, culprit = weights.find_weights(m, room.cells, room.links)
+    if not size:
+        return NO_WEIGHTS, 0, culprit
+    for k in range(len(room.seeds)):
+        if not seeds.find_seed(m, room.cells, size, room.seeds, k, room.parts, room.spare):
+            return NO_SEED, 0, np.nan
+        if not seeds.covers(m, room.seeds, k, room.parts, room.spare):
+            return NO_COVER, 0, np.nan
+    return EXPANDS, size, np.nan
+
+
+@lean
+def _obstacle(m: Model, count: int) -> int:
+    """EXPANDS if each piece is one monotone lap that keeps to the domain (hypothesis 1)."""
+    is_steep = count == len(m.pieces)
+    for lap in range(count):
+        if m.laps[lap, KIND] == UNKNOWN:
+            return NO_BRANCH
+        is_steep &= abs(m.laps[lap, KIND]) == 1
+    if not is_steep:
+        return NOT_STEEP
+    variation = 0.0
+    for piece in range(count):
+        for side in range(2):
+            value = read(m.laps, piece, AT_START + 2 * side)
+            is_inside = m.marks[0, 1] <= value.lo and value.hi <= m.marks[count, 0]
+            is_end = has_fact(m, piece, AT_LOWER + side) or has_fact(m, piece, AT_UPPER + side)
+            if not (is_inside or (is_end and value.lo <= value.hi)):
+                return MAY_LEAVE
+        variation += abs(m.laps[piece, AT_START + 2] - m.laps[piece, AT_START])
+    # A map that is one to one, such as a circle's homeomorphism, cannot stretch everything.
+    return EXPANDS if count > 1 and variation > laps.width_of(m) * (1 + 2.0**-20) else NO_WEIGHTS
