@@ -11,8 +11,10 @@ from pipeline.arithmetic.rational import ends_of, precision_lock
 from pipeline.codes import YES
 from pipeline.errors import InputError
 from pipeline.hints import MapTuple
-from pipeline.kernels.proof.decide import find_flaw, follow_route
+from pipeline.kernels.proof.decide import FIRST_BITS, find_flaw, follow_route
 from pipeline.kernels.proof.exact import ExactMap, point_of
+from pipeline.kernels.proof.general.certificate import argument_of
+from pipeline.kernels.proof.general.decide import attempt_one, is_within_reach
 from pipeline.kernels.proof.growth import gap_beside
 from pipeline.kernels.proof.hypotheses import has_constant_slopes, obstacle
 from pipeline.kernels.proof.outcomes import LEO, TIP, TRAPPED, VERDICTS, Finding
@@ -37,6 +39,8 @@ def certificate_for(family: Family, values: Mapping[str, float], test: Proof) ->
         # The checker finds the branches for itself, from the map as it was typed.
         document["parameters"] = {name: document["parameters"][name] for name in family.parameters}
         document |= {"format": EXACT_FORMAT, "beside_cut": list(map(str, found.beside_cut))}
+    if document is None and is_within_reach(family):
+        document = _of_any_shape(family, values, test)
     if document is None:
         raise InputError(f"there is no proof to certify; {explain(test, family, values)}.")
     return document
@@ -51,20 +55,35 @@ def _of_two_branches(
     if all(map(math.isfinite, point)) and not obstacle(family) and not find_flaw(*attempt):
         finding, m = follow_route(*attempt)
         if finding[0] in (LEO, TRAPPED, TIP):
-            verdicts = zip(("transitive", "mixing", "leo"), VERDICTS[finding[0]], strict=True)
-            written = [each.text if isinstance(each, Typed) else each for each in point]
-            is_exact = exact.used or any(isinstance(each, Typed) for each in point)
             needs_all = exact.used or find_flaw(family, point, test.steps, m.arithmetic)
-            return {
-                "format": EXACT_FORMAT if is_exact else FORMAT,
-                "family": family.record,
-                "parameters": dict(zip(family.parameters, written, strict=True)),
-                "claim": {name: verdict == YES for name, verdict in verdicts},
-                "bits": test.precision if needs_all else m.arithmetic,
-                "argument": _argument(m, finding),
-                **({"field": _field(exact.field, test.precision)} if exact.field.roots else {}),
-            }
+            bits = test.precision if needs_all else m.arithmetic
+            return _document(exact, finding[0], bits, _argument(m, finding))
     return None
+
+
+def _of_any_shape(
+    family: Family, values: Mapping[str, float], test: Proof
+) -> dict[str, Any] | None:
+    found = attempt_one(family, point_of(family, values), test.steps, test.precision)
+    if isinstance(found, str) or found.outcome is None:
+        return None
+    bits = test.precision if found.exact.used else FIRST_BITS
+    return _document(found.exact, found.outcome, bits, argument_of(found)) | {"format": EXACT_FORMAT}
+
+
+def _document(exact: ExactMap, outcome: int, bits: int, argument: dict[str, Any]) -> dict[str, Any]:
+    verdicts = zip(("transitive", "mixing", "leo"), VERDICTS[outcome], strict=True)
+    written = [each.text if isinstance(each, Typed) else each for each in exact.point]
+    is_exact = exact.used or any(isinstance(each, Typed) for each in exact.point)
+    return {
+        "format": EXACT_FORMAT if is_exact else FORMAT,
+        "family": exact.family.record,
+        "parameters": dict(zip(exact.family.parameters, written, strict=True)),
+        "claim": {name: verdict == YES for name, verdict in verdicts},
+        "bits": bits,
+        "argument": argument,
+        **({"field": _field(exact.field, exact.arithmetic)} if exact.field.roots else {}),
+    }
 
 
 def _field(field: Field, bits: int) -> dict[str, Any]:

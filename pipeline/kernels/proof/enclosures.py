@@ -67,7 +67,7 @@ _STEEP_TEMPLATES = _TEMPLATES | {
     "/": "{}.steep_quotient({})",
     "^": "elementary.steep_power({}, {})",
 }
-_IN_OTHER_TERMS = {
+IN_OTHER_TERMS = {
     "cos": "sin(u + pi/2)",
     "tan": "sin(u)/cos(u)",
     "arcsin": "2*arctan(u/(1 + sqrt(1 - u^2)))",
@@ -124,18 +124,18 @@ class IntervalCode(Code):
                 return f"{self.value(u)}.abs()"
             case Call("*", (u, v)) if u == v:
                 return f"{self.value(u)}.square()"
-            case Call(op, (u,)) if op in _IN_OTHER_TERMS:
-                return self.value(parse(_IN_OTHER_TERMS[op], op, {"u": u}))
+            case Call(op, (u,)) if op in IN_OTHER_TERMS:
+                return self.value(parse(IN_OTHER_TERMS[op], op, {"u": u}))
         assert isinstance(expr, Call)
         return self.templates[expr.op].format(*map(self.value, expr.args))
 
     def _constant(self, lo: Fraction, hi: Fraction) -> str:
         if self.arithmetic == DOUBLES:
-            return f"doubles({-_rounded_up(-lo)}, {_rounded_up(hi)})"
+            return f"doubles({-rounded_up(-lo)}, {rounded_up(hi)})"
         if self.arithmetic == BALLS:
             head = Fraction(float(lo))
             centre = head + Fraction(float(lo - head))
-            radius = _rounded_up(max(hi - centre, centre - lo))
+            radius = rounded_up(max(hi - centre, centre - lo))
             return f"ball({float(head)}, {float(centre - head)}, {radius})"
         name = f"constant{len(self.scope)}"
         self.scope[name] = _rational(lo, hi, self.arithmetic)
@@ -150,7 +150,7 @@ def _rational(lo: Fraction, hi: Fraction, bits: int) -> Interval:
     return Interval(fmpq(*lo.as_integer_ratio()), fmpq(*hi.as_integer_ratio()), bits)
 
 
-def _rounded_up(value: Fraction) -> float:
+def rounded_up(value: Fraction) -> float:
     near = float(value)
     return near if near >= value else math.nextafter(near, math.inf)
 

@@ -40,8 +40,8 @@ def finding_with_reason(
         numbers = "numbers" if any(isinstance(each, Typed) for each in point) else "doubles"
         wording = {
             INADMISSIBLE: f"not admissible: {{}} fails for these exact {numbers}",
-            BROKEN: "undecided: the proofs need that {}, and this map breaks that",
-            ROUNDING: "undecided: the proofs need that {}, and that could not be shown",
+            BROKEN: "undecided: the Lorenz theorems need that {}, and this map breaks that",
+            ROUNDING: "undecided: the Lorenz theorems need that {}, and that could not be shown",
         }
         return flaw[0], (0, 0), wording[flaw[0]].format(statements[flaw[1]])
     finding, m = follow_route(family, point, steps, precision)

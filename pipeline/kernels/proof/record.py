@@ -7,12 +7,15 @@ import numpy as np
 
 from pipeline.hints import Array, Floats
 from pipeline.kernels.proof.decide import FIRST_BITS, decide
+from pipeline.kernels.proof.exact import point_of
+from pipeline.kernels.proof.general.decide import attempt_one, decide_generally, is_within_reach
+from pipeline.kernels.proof.general.reasons import obstacle_of, reason_for
 from pipeline.kernels.proof.hypotheses import has_constant_slopes, obstacle
-from pipeline.kernels.proof.outcomes import BROKEN, INADMISSIBLE, TIP, TRAPPED, VERDICTS
+from pipeline.kernels.proof.outcomes import BROKEN, INADMISSIBLE, ROUNDING, TIP, TRAPPED, VERDICTS
 from pipeline.kernels.proof.reasons import finding_with_reason, without_form
 from pipeline.kernels.proof.revisions import at_first_revision
 from pipeline.kernels.proof.typed_maps import OneForm, decide_by_forms, form_at, is_own_form
-from pipeline.kernels.record import Examined, Test, Variable, setting, wide_domain_hint
+from pipeline.kernels.record import LORENZ, PIECES, Examined, Test, Variable, setting, wide_domain_hint
 from pipeline.maps.admissibility import are_admissible
 from pipeline.maps.family import Family
 
@@ -39,10 +42,19 @@ class Proof(Test):
     # Any less, and the kernel that only tiles with many open points get could decide more.
     precision: int = setting(2048, least=FIRST_BITS, most=2**16)
 
+    @property
+    def _needs(self) -> str:  # type: ignore[override]
+        return LORENZ if self._revision == 1 else PIECES
+
     def _run(self, family: Family, points: Floats) -> tuple[Array, ...]:
         if is_own_form(family):
-            return _results(*self._decide(family, points))
-        return _results(*decide_by_forms(family, points, self.precision, self._decide))
+            outcomes, lenses = self._decide(family, points)
+        else:
+            outcomes, lenses = decide_by_forms(family, points, self.precision, self._decide)
+        if self._revision > 1:
+            rest = np.flatnonzero((outcomes == BROKEN) | (outcomes == ROUNDING))
+            decide_generally(family, points, rest, self.steps, self.precision, outcomes)
+        return _results(outcomes, lenses)
 
     def _decide(self, family: Family, points: Floats) -> tuple[Array, Floats]:
         """The outcomes for a two-branch family, and as two rows the lenses, or NaN."""
@@ -60,10 +72,17 @@ class Proof(Test):
             outcome, lens, reason = without_form(family, values, found, self.precision)
         else:
             outcome, lens, reason = finding_with_reason(self._marked(form), own, *attempt)
-        if outcome == BROKEN and not family.has_python:
-            reason += wide_domain_hint(family, values)
-        outcomes = np.array([outcome])
-        results = _results(outcomes, _lenses(form, outcomes, np.array(lens, float)[:, None]))
+        lenses = _lenses(form, np.array([outcome]), np.array(lens, float)[:, None])
+        if outcome in (BROKEN, ROUNDING) and self._revision > 1 and is_within_reach(family):
+            general = attempt_one(family, point_of(family, values), *attempt)
+            hint = wide_domain_hint(family, values)
+            if not isinstance(general, str) and general.outcome is not None:
+                outcome, reason = general.outcome, reason_for(general) + hint
+            elif isinstance(found, str):
+                reason = f"undecided: {obstacle_of(general, self.steps)}{hint}"
+            else:
+                reason += f"; besides, {obstacle_of(general, self.steps)}{hint}"
+        results = _results(np.array([outcome]), lenses)
         return [result.item() for result in results], reason
 
     def _marked(self, family: Family) -> Family:

@@ -35,7 +35,7 @@ def misses_part(m: Model, count: int, trap: Floats) -> int:
         values = image(m, lap, -np.inf, np.inf)
         if size == len(trap) or not _is_near_domain(m, values):
             return 0
-        size = join(trap, size, doubles(values.lo - margin, values.hi + margin))
+        size = join(trap, size, _widened(values, margin))
     return size if _leaves_gap(m, trap, size) else 0
 
 
@@ -84,7 +84,7 @@ def closure(m: Model, count: int, x: float, share: float, trap: Floats, waiting:
     Each part of the set waits, from when it is added, for its own image to be added.
     """
     margin = share * width_of(m)
-    size, queued = _added(trap, 0, doubles(x - margin, x + margin), waiting, 0)
+    size, queued = _added(trap, 0, _widened(exactly(x), margin), waiting, 0)
     done = 0
     while done < queued:
         part = read(waiting, done, 0)
@@ -95,14 +95,19 @@ def closure(m: Model, count: int, x: float, share: float, trap: Floats, waiting:
             if not _is_near_domain(m, values):
                 return 0
             # Room to spare, so that a checker need not enclose as tightly.
-            if not holds(trap, size, doubles(values.lo - margin / 8, values.hi + margin / 8)):
+            if not holds(trap, size, _widened(values, margin / 8)):
                 if size == len(trap) or queued + size + 1 > len(waiting):
                     return 0
-                wider = doubles(values.lo - margin, values.hi + margin)
-                size, queued = _added(trap, size, wider, waiting, queued)
+                size, queued = _added(trap, size, _widened(values, margin), waiting, queued)
         if m.tape.budget[0] < 0 or (size == 1 and not _leaves_gap(m, trap, size)):
             return 0
     return size if _leaves_gap(m, trap, size) else 0
+
+
+@lean
+def _widened(x: Interval, margin: float) -> Interval:
+    """Never a single point, which would not be queued."""
+    return x + doubles(-margin, margin)
 
 
 @lean

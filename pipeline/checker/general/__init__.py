@@ -1,0 +1,1 @@
+"""The arguments of docs/general-proofs.md, for maps with any number of pieces."""

@@ -1,0 +1,46 @@
+"""Theorem G2: a union of intervals that holds its own image."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import partial
+from itertools import pairwise
+
+from pipeline.checker.arguments import NOT_TRANSITIVE, Claim
+from pipeline.checker.general.pieces import Ends, Mark, PiecewiseMap
+from pipeline.checker.ranges import Range, require
+
+# How far a trap may reach past the domain, as a share of it.
+OVERHANG = Fraction(1, 2**7)
+_LEAVES = "an image of the trap is not inside it"
+
+
+def union(m: PiecewiseMap, intervals: Sequence[Ends], gap: Ends) -> Claim:
+    ends = [end for interval in intervals for end in interval]
+    require(ends and all(a < b for a, b in pairwise(ends)), "the intervals are not in order")
+    lower, upper, reach = m.lower.hi, m.upper.lo, OVERHANG * m.width
+    require(lower - reach <= ends[0] and ends[-1] <= upper + reach, "the trap leaves the domain")
+    has_part = any(max(lo, lower) < min(hi, upper) for lo, hi in intervals)
+    require(has_part, "the trap holds no interval of the domain")
+    require(lower <= gap[0] < gap[1] <= upper, "the gap is no interval of the domain")
+    require(all(hi <= gap[0] or gap[1] <= lo for lo, hi in intervals), "the trap meets the gap")
+    starts = ends[::2]
+
+    def holds(lo: Fraction, hi: Fraction) -> bool:
+        place = bisect_right(starts, lo)
+        return place > 0 and hi <= intervals[place - 1][1]
+
+    def stays(k: int, left: Mark, right: Mark, values: Range, slopes: Range) -> bool:
+        if holds(values.lo, values.hi):
+            return True
+        first, last = m.value(k, left), m.value(k, right)
+        if slopes.lo >= 0 or slopes.hi <= 0:
+            values = first.of(first.lo, first.hi, last.lo, last.hi)
+        else:
+            values = first + slopes * first.of(0, right.held.hi - left.held.lo)
+        return holds(values.lo, values.hi)
+
+    for lo, hi in intervals:
+        for k, left, right in m.met(lo, hi):
+            m.cells(k, left, right, partial(stays, k), _LEAVES)
+    return NOT_TRANSITIVE
