@@ -3,6 +3,7 @@
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from copy import copy
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, ClassVar
@@ -10,6 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from pipeline import codes
+from pipeline.arithmetic.portable.functions import library_functions
 from pipeline.errors import InputError, is_number
 from pipeline.hints import Array, Floats
 from pipeline.kernels.common.pieces import Table
@@ -30,6 +32,8 @@ from pipeline.maps.family import Family
 from pipeline.maps.pieces.switches import may_jump
 
 MAX_SEED = 2**63 - 1
+# Revision 1 of these takes powers and elementary functions from the system's maths library.
+_FIRST_TESTS = ("transitivity", "leo", "proof", "rotation", "entropy", "lyapunov", "zero_one")
 
 Examined = tuple[Sequence[float], str]
 
@@ -80,6 +84,8 @@ class Test(ABC):
     # domain is wider than that; and whether they do so even if the map turns outside.
     _narrows: ClassVar[Any] = False
     _narrows_past_turns: ClassVar[Any] = False
+    # Whether it has nothing to say of a family whose maps are all continuous.
+    _needs_a_jump: ClassVar[bool] = False
     # Raise it when a change alters results, so that no store mixes old and new. A store goes on
     # with the revision that it began with, so `self._revision` may be any earlier one.
     _revision: ClassVar[int] = 1
@@ -228,6 +234,10 @@ def at_revision(test: Test, revision: object) -> Test:
     return earlier
 
 
+def arithmetic_of(test: Test) -> AbstractContextManager[None]:
+    return library_functions(test._revision == 1 and test.name in _FIRST_TESTS)
+
+
 def attributes_of(test: Test, variable: Variable) -> dict[str, Any]:
     flags = codes.flag_attributes(codes.VERDICTS) if variable.verdict else {}
     flags |= {"discrete": 1} if variable.discrete else {}
@@ -236,8 +246,9 @@ def attributes_of(test: Test, variable: Variable) -> dict[str, Any]:
 
 
 def applies(test: Test, family: Family) -> bool:
-    """False if the test needs a Lorenz map, and no map of the family can jump."""
-    return test._needs != LORENZ or family.has_cut or family.has_python or may_jump(family.left)
+    """False if the test needs a jump, and no map of the family can have one."""
+    needs_jump = test._needs == LORENZ or test._needs_a_jump
+    return not needs_jump or family.has_cut or family.has_python or may_jump(family.left)
 
 
 def check_applies(test: Test, family: Family) -> None:
@@ -250,7 +261,8 @@ def check_applies(test: Test, family: Family) -> None:
 
 def run_test(test: Test, family: Family, points: Floats) -> dict[str, Array]:
     """The value of each of the test's variables at each row of `points`."""
-    results = test._run(family, np.ascontiguousarray(points, float))
+    with arithmetic_of(test):
+        results = test._run(family, np.ascontiguousarray(points, float))
     return {each.name: result for each, result in zip(test._variables, results, strict=True)}
 
 
@@ -258,9 +270,10 @@ def examine(
     test: Test, family: Family, values: Mapping[str, float]
 ) -> tuple[dict[str, float], str]:
     """The value of each of the test's variables at one point, and the reason."""
-    results, reason = test._examine(family, values)
+    with arithmetic_of(test):
+        results, reason = test._examine(family, values)
     return dict(zip((each.name for each in test._variables), results, strict=True)), reason
 
 
 def explain(test: Test, family: Family, values: Mapping[str, float]) -> str:
-    return test._examine(family, values)[1]
+    return examine(test, family, values)[1]
