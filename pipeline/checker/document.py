@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import Any, TypeVar
 
 from flint import fmpz
@@ -12,6 +13,9 @@ from flint import fmpz
 from pipeline.checker import arguments
 from pipeline.checker.algebra import Algebra
 from pipeline.checker.effort import Effort, TooLong
+from pipeline.checker.general.expansion import expansion
+from pipeline.checker.general.pieces import PiecewiseMap
+from pipeline.checker.general.union import flat, union
 from pipeline.checker.lorenz import LorenzMap
 from pipeline.checker.one_formula import two_branch_map
 from pipeline.checker.ranges import CertificateError, require
@@ -56,17 +60,17 @@ def verify_certificate(document: Any, effort: float = 1) -> str:
     require(all(isinstance(each, bool) for each in claimed), "each claim must be true or false")
     require(64 <= _count(bits) <= MAX_BITS, f"bits must be from 64 to {MAX_BITS:,}")
     kind = argument.get("kind") if isinstance(argument, dict) else None
-    require(isinstance(kind, str) and kind in _ARGUMENTS, "the kind of argument is unknown")
-    check, readers = _ARGUMENTS[str(kind)]
+    require(isinstance(kind, str) and kind in _KINDS, "the kind of argument is unknown")
+    check, readers = _KINDS[str(kind)]
     given = _fields(argument, "kind", *readers)[1:]
     data = [read(value) for read, value in zip(readers.values(), given, strict=True)]
     roots = _roots(document["field"]) if "field" in optional else Roots()
-    allowed, built = Effort(effort), []
+    allowed, built = Effort(effort), list[LorenzMap | PiecewiseMap]()
 
     def lorenz_map(algebra: Algebra, quick: bool) -> LorenzMap:
         if "beside_cut" in optional:
-            built.append(two_branch_map(family, _ends(document["beside_cut"]), algebra, quick))
-            return built[-1]
+            built.append(m := two_branch_map(family, _ends(document["beside_cut"]), algebra, quick))
+            return m
         require(family.has_cut and not family.finds_domain, "the entry beside_cut is missing")
         return LorenzMap(family, algebra, quick)
 
@@ -80,13 +84,23 @@ def verify_certificate(document: Any, effort: float = 1) -> str:
         m.quick = False
         return check(m, *data)
 
-    proved = _with_rising_precision(attempt, MARGIN * bits)
+    def in_pieces(*_: Any) -> arguments.Claim:
+        require(is_exact and "beside_cut" not in optional, "the entries do not suit the argument")
+        new_algebra = partial(Algebra, formulas, roots, 2 * bits, allowed)
+        built.append(m := PiecewiseMap(family, new_algebra, *data[:2]))
+        return check(m, *data[2:])
+
+    if kind in _IN_PIECES:
+        proved = _with_rising_precision(in_pieces, FIRST_BITS)
+    else:
+        proved = _with_rising_precision(attempt, MARGIN * bits)
     require(proved == claimed, f"the claim is false: the map is {_WORDS[proved]}")
     where = "".join(f" {name}={_shown(value)}" for name, value in values.items())
     domain = f" on {_interval(built[-1])}" if family.finds_domain else ""
     in_lens = kind in ("farey", "stage") and proved != arguments.LEO
     lens = " (lens {}/{})".format(*data) if in_lens else ""
-    return f"{_title(family)}{' at' * bool(where)}{where} is {_WORDS[proved]}{domain}{lens}"
+    but = " (LEO but for finitely many points)" * (kind == "expansion")
+    return f"{_title(family)}{' at' * bool(where)}{where} is {_WORDS[proved]}{domain}{lens}{but}"
 
 
 def _with_rising_precision(attempt: Callable[[int, bool], Result], most: int) -> Result:
@@ -165,8 +179,8 @@ def _title(family: Family) -> str:
     return f"the map ({'; '.join(' '.join(f'{key} = {text}'.split()) for key, text in pairs)})"
 
 
-def _interval(m: LorenzMap) -> str:
-    """The domain between the two images of the cut, rounded for reading."""
+def _interval(m: LorenzMap | PiecewiseMap) -> str:
+    """The domain that was found, rounded for reading."""
     lower, upper = (Decimal(end.lo.numerator) / end.lo.denominator for end in (m.lower, m.upper))
     return f"[{lower:.7g}, {upper:.7g})"
 
@@ -195,6 +209,19 @@ def _rational(text: Any) -> Fraction:
     return Fraction(*(int(fmpz(part)) for part in text.split("/")))
 
 
+def _short(text: Any) -> Fraction:
+    """Any double can be written this briefly."""
+    require(isinstance(text, str) and len(text) < 400, "a number is not a short fraction")
+    return _rational(text)
+
+
+def _source(value: Any) -> int | None:
+    require(
+        value is None or (type(value) is int and value >= 0), "a source must be null or a count"
+    )
+    return value
+
+
 def _pair_of(read: Callable[[Any], Any]) -> Callable[[Any], tuple[Any, Any]]:
     def read_pair(value: Any) -> tuple[Any, Any]:
         require(isinstance(value, list) and len(value) == 2, "a pair must be a list of two")
@@ -203,9 +230,9 @@ def _pair_of(read: Callable[[Any], Any]) -> Callable[[Any], tuple[Any, Any]]:
     return read_pair
 
 
-def _list_of(read: Callable[[Any], Any]) -> Callable[[Any], list[Any]]:
+def _list_of(read: Callable[[Any], Any], most: int = 1000) -> Callable[[Any], list[Any]]:
     def read_list(value: Any) -> list[Any]:
-        require(isinstance(value, list) and len(value) <= 1000, "a list is missing or too long")
+        require(isinstance(value, list) and len(value) <= most, "a list is missing or too long")
         return list(map(read, value))
 
     return read_list
@@ -219,3 +246,17 @@ _ARGUMENTS: dict[str, tuple[Callable[..., arguments.Claim], dict[str, Callable[[
     "trap": (arguments.trap, {"interval": _ends, "returns": _pair_of(_count), "gap": _ends}),
     "growth": (arguments.growth, {"seed": _ends, "period": _count, "rounds": _count}),
 }
+_span, _numbers = _pair_of(_short), _list_of(_short, 5000)
+_PIECES = {"marks": _list_of(_span, 2000), "sources": _pair_of(_source)}
+# The same for the arguments that take a map in any number of pieces, which `_PIECES` describes.
+_IN_PIECES: dict[str, Any] = {
+    "union": (union, _PIECES | {"intervals": _list_of(_span), "gap": _span}),
+    "flat": (flat, _PIECES | {"interval": _span}),
+    "expansion": (
+        expansion,
+        _PIECES
+        | dict.fromkeys(("nodes", "weights", "seeds"), _numbers)
+        | dict.fromkeys(("doubling", "covering"), _count),
+    ),
+}
+_KINDS = _ARGUMENTS | _IN_PIECES

@@ -34,15 +34,16 @@ def expansion(
             is_kept = is_inside or m.is_at(k, side, 0) or m.is_at(k, side, 1)
             require(is_kept, "the map is not shown to keep to its domain")
     cells.require_stretching()
-    images, covered = _InnerImages(m), list[Ends]()
+    images, goals = _InnerImages(m), list[Any]([(-inf, inf)])
     for place, far in enumerate(seeds):
         k, joint = (place + 1) // 2, m.marks[place // 2 + 1]
         require(m.marks[k].held.hi < far < m.marks[k + 1].held.lo, "a seed is not in its piece")
         sides = (joint, m.point(far)) if place % 2 else (m.point(far), joint)
         _require_doubling(m, cells, k, *sides, doubling)
         inner = sides[0].held.hi, sides[1].held.lo
-        images.require_covering(inner, covered, covering)
-        covered.append(inner)
+        images.require_covering(inner, goals, covering)
+        # An image that holds the first seed will go on to cover the domain, as that did.
+        goals += [inner] * (place == 0)
     return LEO
 
 
@@ -130,14 +131,13 @@ class _InnerImages:
         self.m = m
         self.limit, self.is_continuous_after = cache(self._limit), cache(m.is_continuous_after)
 
-    def require_covering(self, seed: Ends, earlier: Sequence[Ends], steps: int) -> None:
+    def require_covering(self, seed: Ends, goals: Sequence[Ends], steps: int) -> None:
         parts: list[Any] = [seed]
         for _ in range(steps):
             parts = _merged([image for part in parts for image in self._images(*part)])
-            self.m.effort.spend(ON_RANGES + len(parts) * len(earlier))
-            for a, b in (-inf, inf), *earlier:
-                if any(lo <= a and b <= hi for lo, hi in parts):
-                    return
+            self.m.effort.spend(ON_RANGES)
+            if any(lo <= a and b <= hi for lo, hi in parts for a, b in goals):
+                return
         require(False, "the images of a seed are not shown to cover the domain")
 
     def _images(self, lo: Any, hi: Any) -> Iterator[tuple[Any, Any]]:

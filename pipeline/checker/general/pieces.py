@@ -12,7 +12,7 @@ from pipeline.checker.algebra import Algebra
 from pipeline.checker.effort import ON_RANGES
 from pipeline.checker.general.holding import HeldEnclosure, Holding
 from pipeline.checker.lorenz import at, is_linear
-from pipeline.checker.one_formula import replaced, solved
+from pipeline.checker.one_formula import _replaced, _solved
 from pipeline.checker.ranges import CertificateError, Range, Unsettled, require
 from pipeline.maps.expression import Call, Expr, Name, Number, X, call, names, nodes, varies
 from pipeline.maps.family import Family
@@ -54,7 +54,8 @@ class PiecewiseMap:
         for label, condition in family.conditions.items():
             require(algebra.holds(condition), f"the condition {label!r} is not met")
         self.parameters = {
-            name: self.like.of(each.lo, each.hi) for name, each in algebra.numbers.parameters.items()
+            name: self.like.of(each.lo, each.hi)
+            for name, each in algebra.numbers.parameters.items()
         }
         self.unknowns: dict[str, Range] = {}
         self.sizes: dict[int, tuple[Expr, int]] = {}
@@ -99,13 +100,15 @@ class PiecewiseMap:
         return Mark(Range(x, x, BITS), lambda expr: at(expr, Number(x)), is_end=False)
 
     def met(self, lo: Any, hi: Any) -> Iterator[tuple[int, Mark, Mark]]:
-        """Each piece that [lo, hi] may meet, with two marks that have all of that part between."""
+        """Each piece whose inside [lo, hi] may meet, and two marks with that part between them."""
         for k in range(bisect_left(self._reaches, lo), len(self.pieces)):
             start, end = self.marks[k : k + 2]
             if hi < start.held.lo:
                 return
             left = start if lo <= start.held.hi else self.point(min(lo, end.held.lo))
-            yield k, left, end if hi >= end.held.lo else self.point(max(hi, start.held.hi))
+            right = end if hi >= end.held.lo else self.point(max(hi, start.held.hi))
+            if left.held.lo < right.held.hi:
+                yield k, left, right
 
     def cells(self, k: int, left: Mark, right: Mark, suits: Callable[..., bool], why: str) -> None:
         """Halve until on each cell the piece is the typed map, and `suits` is true.
@@ -141,7 +144,9 @@ class PiecewiseMap:
         mark, goal = self.marks[k + side], self.marks[-end]
         excess = self.value(k, mark) - goal.held
         difference = call("-", mark.put(self.pieces[k].formula), goal.put(X))
-        return excess.lo <= 0 <= excess.hi and (excess.lo == excess.hi or self._vanishes(difference))
+        return excess.lo <= 0 <= excess.hi and (
+            excess.lo == excess.hi or self._vanishes(difference)
+        )
 
     def is_continuous_after(self, k: int) -> bool:
         mark, jump = self.marks[k + 1], call("-", *(p.formula for p in self.pieces[k : k + 2]))
@@ -152,7 +157,7 @@ class PiecewiseMap:
         """An algebra holds few unknowns, so each question gets a new one."""
         algebra = self.new_algebra()
         for name in sorted(names(expr) & self.unknowns.keys()):
-            expr = replaced(expr, Name(name), algebra.enclosed(name, self.unknowns[name]))
+            expr = _replaced(expr, Name(name), algebra.enclosed(name, self.unknowns[name]))
         with suppress(Unsettled):
             return algebra.equal(expr, _ZERO)
         return False
@@ -181,11 +186,11 @@ class PiecewiseMap:
             inner = (3 * lo + 4 * hi) / 7
             if sign := self._sign(guard, inner):
                 lo, hi = (inner, hi) if sign == before else (lo, inner)
-        root, (core, level) = self._unknown(f"_joint{k}", lo, hi), solved(guard, _ZERO)
+        root, (core, level) = self._unknown(f"_joint{k}", lo, hi), _solved(guard, _ZERO)
         if isinstance(core, Call) and core.op in ("+", "-") and all(map(varies, core.args)):
             # Where two curves cross, one can stand for the other.
             core, level = core.args[0], call("-" if core.op == "+" else "+", level, core.args[1])
-        return Mark(root.held, lambda expr: root.put(replaced(expr, core, level)))
+        return Mark(root.held, lambda expr: root.put(_replaced(expr, core, level)))
 
     def _sign(self, guard: Expr, x: Fraction) -> int:
         value = self.over(guard, self.like.of(x))[0]

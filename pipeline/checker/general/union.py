@@ -1,4 +1,4 @@
-"""Theorem G2: a union of intervals that holds its own image."""
+"""Theorem G2: a union of intervals that holds its own image, or a flat part."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ from itertools import pairwise
 from pipeline.checker.arguments import NOT_TRANSITIVE, Claim
 from pipeline.checker.general.pieces import Ends, Mark, PiecewiseMap
 from pipeline.checker.ranges import Range, require
+from pipeline.maps.expression import varies
 
 # How far a trap may reach past the domain, as a share of it.
 OVERHANG = Fraction(1, 2**7)
@@ -43,4 +44,14 @@ def union(m: PiecewiseMap, intervals: Sequence[Ends], gap: Ends) -> Claim:
     for lo, hi in intervals:
         for k, left, right in m.met(lo, hi):
             m.cells(k, left, right, partial(stays, k), _LEAVES)
+    return NOT_TRANSITIVE
+
+
+def flat(m: PiecewiseMap, interval: Ends) -> Claim:
+    lo, hi = interval
+    require(m.lower.hi <= lo < hi <= m.upper.lo, "the flat part is no interval of the domain")
+    # The middle half will do, and keeps clear of the joints at its ends.
+    for k, left, right in m.met((3 * lo + hi) / 4, (lo + 3 * hi) / 4):
+        require(not varies(m.pieces[k].formula), "the map is not constant there")
+        m.cells(k, left, right, lambda *_: True, "")
     return NOT_TRANSITIVE

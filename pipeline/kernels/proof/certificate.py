@@ -68,7 +68,9 @@ def _of_any_shape(
     if isinstance(found, str) or found.outcome is None:
         return None
     bits = test.precision if found.exact.used else FIRST_BITS
-    return _document(found.exact, found.outcome, bits, argument_of(found)) | {"format": EXACT_FORMAT}
+    return _document(found.exact, found.outcome, bits, argument_of(found)) | {
+        "format": EXACT_FORMAT
+    }
 
 
 def _document(exact: ExactMap, outcome: int, bits: int, argument: dict[str, Any]) -> dict[str, Any]:

@@ -15,7 +15,15 @@ from pipeline.kernels.proof.outcomes import BROKEN, INADMISSIBLE, ROUNDING, TIP,
 from pipeline.kernels.proof.reasons import finding_with_reason, without_form
 from pipeline.kernels.proof.revisions import at_first_revision
 from pipeline.kernels.proof.typed_maps import OneForm, decide_by_forms, form_at, is_own_form
-from pipeline.kernels.record import LORENZ, PIECES, Examined, Test, Variable, setting, wide_domain_hint
+from pipeline.kernels.record import (
+    LORENZ,
+    PIECES,
+    Examined,
+    Test,
+    Variable,
+    setting,
+    wide_domain_hint,
+)
 from pipeline.maps.admissibility import are_admissible
 from pipeline.maps.family import Family
 

@@ -8,15 +8,25 @@ from pipeline.arithmetic.interval import FALSE
 from pipeline.compiler.codegen import jit
 from pipeline.hints import Array, Floats, MapTuple
 from pipeline.kernels.proof.general import laps, seeds, traps, weights
-from pipeline.kernels.proof.general.laps import AT_START, KIND, UNKNOWN, Model, has_fact
-from pipeline.kernels.proof.general.shapes import AT_LOWER, AT_UPPER, CONDITIONS, Shape
+from pipeline.kernels.proof.general.laps import (
+    AT_START,
+    KIND,
+    LEVEL,
+    PIECE,
+    UNKNOWN,
+    Model,
+    has_fact,
+)
+from pipeline.kernels.proof.general.shapes import AT_LOWER, AT_UPPER, CONDITIONS, IS_FLAT, Shape
 from pipeline.kernels.proof.general.tapes import CONSTANTS, Tape, exactly, lean, read, run
 
-# How an attempt ends. After the two verdicts comes the first obstacle to a yes.
-EXPANDS, NOT_ONTO, TRAP, REFUSED, NO_JOINTS, NO_BRANCH, NOT_STEEP, MAY_LEAVE = range(8)
-NO_WEIGHTS, NO_SEED, NO_COVER, OUT_OF_STEPS = range(8, 12)
-# The columns of a result. SIZE counts the intervals of a trap, or the cells.
+# How an attempt ends: with a verdict, up to TRAP, or else with the first obstacle to a yes.
+EXPANDS, FLAT, NOT_ONTO, TRAP, REFUSED, NO_JOINTS, NO_BRANCH, NOT_STEEP, MAY_LEAVE = range(9)
+NO_WEIGHTS, NO_SEED, NO_COVER, OUT_OF_STEPS = range(9, 13)
+# The columns of a result. SIZE counts the intervals of a trap or the cells, or names a flat lap.
 ENDING, SIZE, ADMITTED = range(3)
+# The share of the steps that the search for a trap may take. It seldom succeeds late.
+TRAP_SHARE = 0.1
 
 
 class Room(NamedTuple):
@@ -93,14 +103,17 @@ def _attempt(m: Model, room: Room, steps: int) -> tuple[int, int]:
     size = traps.misses_part(m, count, room.trap)
     if size:
         return NOT_ONTO, size
+    for lap in range(count):
+        if m.pieces[int(m.laps[lap, PIECE]), IS_FLAT] and m.laps[lap, KIND] == LEVEL:
+            return FLAT, lap
     ending, size, culprit = _try_for_yes(m, count, room)
     if ending == EXPANDS:
         return ending, size
     if m.tape.budget[0] < 0:
         ending = OUT_OF_STEPS
-    m.tape.budget[0] = steps
+    m.tape.budget[0] = steps * TRAP_SHARE
     size = traps.follow_orbits(m, count, culprit, room.starts, room.trap, room.waiting)
-    return TRAP if size else OUT_OF_STEPS if m.tape.budget[0] < 0 else ending, size
+    return TRAP if size else ending, size
 
 
 @lean

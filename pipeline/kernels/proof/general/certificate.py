@@ -5,7 +5,7 @@ from typing import Any
 
 from pipeline.hints import Floats
 from pipeline.kernels.proof.general import seeds, weights
-from pipeline.kernels.proof.general.attempt import EXPANDS
+from pipeline.kernels.proof.general.attempt import EXPANDS, FLAT
 from pipeline.kernels.proof.general.decide import Attempt
 from pipeline.kernels.proof.general.shapes import NO_SOURCE
 from pipeline.kernels.proof.general.traps import widest_gap
@@ -17,13 +17,22 @@ def argument_of(found: Attempt) -> dict[str, Any]:
         "marks": list(map(_fractions, room.marks)),
         "sources": [None if each == NO_SOURCE else each for each in found.shape.sources],
     }
+    if found.ending == FLAT:
+        return {"kind": "flat", **pieces, "interval": _fractions([*found.flat])}
     if found.ending != EXPANDS:
         gap = widest_gap(room.marks, room.trap, size)
         intervals = list(map(_fractions, room.trap[:size]))
-        return {"kind": "union", **pieces, "intervals": intervals, "gap": _fractions([gap.lo, gap.hi])}
+        return {
+            "kind": "union",
+            **pieces,
+            "intervals": intervals,
+            "gap": _fractions([gap.lo, gap.hi]),
+        }
     cells = room.cells[:size]
     is_inner = cells[1:, weights.OWNER] == cells[:-1, weights.OWNER]
-    far_ends = _fractions([row[seeds.HI if k % 2 else seeds.LO] for k, row in enumerate(room.seeds)])
+    far_ends = _fractions(
+        [row[seeds.HI if k % 2 else seeds.LO] for k, row in enumerate(room.seeds)]
+    )
     return {
         "kind": "expansion",
         **pieces,

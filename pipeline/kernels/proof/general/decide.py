@@ -27,6 +27,7 @@ from pipeline.kernels.proof.general.attempt import (
     general_kernel,
     room_for,
 )
+from pipeline.kernels.proof.general.laps import END, START
 from pipeline.kernels.proof.general.shapes import Group, Shape, groups
 from pipeline.kernels.proof.hypotheses import MAX_NODES
 from pipeline.kernels.proof.outcomes import LEO, TRAPPED
@@ -60,11 +61,19 @@ class Attempt(NamedTuple):
     def outcome(self) -> int | None:
         return LEO if self.ending == EXPANDS else TRAPPED if self.ending <= TRAP else None
 
+    @property
+    def flat(self) -> tuple[float, float]:
+        """An interval that is surely inside the flat lap."""
+        lo, hi = self.room.laps[self.size, [START + 1, END]]
+        return lo, hi
+
 
 @once_per_family
 def is_within_reach(family: Family) -> bool:
     typed = switched(family).typed
-    return not (family.has_python or any(is_larger(e, MAX_NODES) for e in (typed, derivative(typed))))
+    return not (
+        family.has_python or any(is_larger(e, MAX_NODES) for e in (typed, derivative(typed)))
+    )
 
 
 def decide_generally(

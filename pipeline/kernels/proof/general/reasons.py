@@ -14,7 +14,7 @@ _OBSTACLES = {
     attempt.MAY_LEAVE: "it could not be shown to keep to its domain, exactly",
     attempt.NO_WEIGHTS: "no iterate could be shown to expand",
     attempt.NO_SEED: "the joints cut intervals faster than they could be shown to grow",
-    attempt.NO_COVER: "an iterate expands, but no image could be shown to fill the domain at once",
+    attempt.NO_COVER: "no single image of a short interval could be shown to fill the domain",
 }
 
 
@@ -30,6 +30,11 @@ def obstacle_of(found: Attempt | str, steps: int) -> str:
 
 
 def reason_for(found: Attempt) -> str:
+    if found.ending == attempt.FLAT:
+        return (
+            f"the map is constant on {span(*found.flat, '()')}, and the one orbit that follows is "
+            "periodic or never comes back, so it is not dense"
+        )
     return _on_expansion(found) if found.ending == attempt.EXPANDS else _on_trap(found)
 
 
@@ -56,14 +61,11 @@ def _on_expansion(found: Attempt) -> str:
     is_plain = (cells[:, weights.WEIGHT] == 1).all()
     measure = "" if is_plain else f", if length is weighted on {found.size} cells"
     shortest = (table[:, seeds.HI] - table[:, seeds.LO]).min()
-    # A seed that comes to hold an earlier one goes on as that one does.
-    totals: list[int] = []
-    for steps in table[:, seeds.COVERING]:
-        totals.append(int(steps) + (max(totals[0], totals[-1]) if totals else 0))
+    steps = int(table[:, seeds.COVERING].max())
     joints = found.room.marks[1:-1].mean(axis=1)
     where = f"the joint at {joints[0]:.7g}" if len(joints) == 1 else f"one of {len(joints)} joints"
     return (
         f"each step stretches every interval{measure}; so each comes to hold a stretch of "
-        f"{shortest:.2g} or more beside {where}, and within {max(totals)} more steps its image is "
+        f"{shortest:.2g} or more beside {where}, and within {steps} more steps its image is "
         "the whole domain, but for finitely many points"
     )

@@ -91,7 +91,7 @@ def _doubling(
 
 @lean
 def covers(m: Model, seeds: Floats, k: int, parts: Floats, spare: Floats) -> bool:
-    """Whether an image of seed k is the whole domain, or holds an earlier seed.
+    """Whether an image of seed k is the whole domain, or holds the first seed.
 
     Images are rounded inward. An infinite end stands for the very end of the domain.
     """
@@ -104,12 +104,11 @@ def covers(m: Model, seeds: Floats, k: int, parts: Floats, spare: Floats) -> boo
         for part in range(size):
             made = _add_image(m, read(parts, part, 0), spare, made)
         parts, spare, size, steps = spare, parts, made, steps + 1
-        is_done = holds(parts, size, doubles(-np.inf, np.inf))
-        if k:
-            is_done |= holds(parts, size, read(seeds, 0, LO))
-            is_done |= holds(parts, size, read(seeds, k - 1, LO))
-        if is_done:
+        if holds(parts, size, doubles(-np.inf, np.inf)):
             seeds[k, COVERING] = steps
+            return True
+        if k and holds(parts, size, read(seeds, 0, LO)):
+            seeds[k, COVERING] = steps + seeds[0, COVERING]
             return True
         length = 0.0
         for part in range(size):

@@ -27,7 +27,7 @@ from pipeline.maps.rewriting import at, replaced, tidy, unwrapped
 
 # The columns of a piece. Its programs: its formula, with its slope next; the function whose zero
 # is the joint after it; and its first guard, each guard being followed by its slope.
-VALUE, GAP, GUARD, GUARD_COUNT, FACTS = range(5)
+VALUE, GAP, GUARD, GUARD_COUNT, FACTS, IS_FLAT = range(6)
 # Its facts, from the place in FACTS on. Each but the first is a pair, for its start and its end.
 MEETS_NEXT, AT_LOWER, AT_UPPER, GUARD_VANISHES = 0, 1, 3, 5
 # The programs that every shape has.
@@ -53,7 +53,8 @@ class Shape:
             value = _with_slope(recorder, branch.formula)
             guards = [_with_slope(recorder, guard) for guard in branch.guards]
             gap = recorder.program(call("-", *self.crossings[k])) if branches[k + 1 :] else 0
-            rows.append((value, gap, guards[0] if guards else 0, len(guards), facts))
+            is_flat = not varies(branch.formula)
+            rows.append((value, gap, guards[0] if guards else 0, len(guards), facts, is_flat))
             facts += GUARD_VANISHES + 2 * len(guards)
         self.pieces, self.tape = np.array(rows, np.int64), recorder.tape()
 

@@ -18,12 +18,12 @@ from pipeline.kernels.proof.general.laps import (
 from pipeline.kernels.proof.general.tapes import exactly, lean, read, write
 from pipeline.kernels.proof.general.unions import holds, join, rows_met
 
-MAX_INTERVALS, MAX_WAITING, MAX_STARTS = 512, 4096, 8
+MAX_INTERVALS, MAX_WAITING, MAX_STARTS = 256, 1024, 6
 # How far a trap may reach past the domain, as a share of it.
 OVERHANG = 2.0**-7
 # Each stage follows the orbits this many steps further, shared among them, and then tries to close
 # a trap round where they are, widening each image by 2^-n of the domain.
-STAGES = ((48, 10), (256, 16), (1024, 24), (4096, 13), (0, 31))
+STAGES = ((48, 10), (240, 16), (720, 24), (1800, 13), (0, 31))
 FINEST = 2.0**-34
 
 
@@ -40,7 +40,9 @@ def misses_part(m: Model, count: int, trap: Floats) -> int:
 
 
 @lean
-def follow_orbits(m: Model, count: int, culprit: float, starts: Floats, trap: Floats, waiting: Floats) -> int:
+def follow_orbits(
+    m: Model, count: int, culprit: float, starts: Floats, trap: Floats, waiting: Floats
+) -> int:
     """The size of a trap round what attracts the orbit of `culprit` or of a lap's end, or 0."""
     orbits = _choose_starts(m, count, culprit, starts)
     for steps, fineness in STAGES:

@@ -26,7 +26,7 @@ from pipeline.kernels.proof.general.unions import rows_met
 
 # The columns of a cell. It reaches from LO to HI, or to the joint that is enclosed there.
 LO, HI, AT_LO, AT_HI, OWNER, SLOPE, WEIGHT = 0, 1, 2, 4, 6, 7, 8
-CELL_COLUMNS, MAX_CELLS = 9, 4096
+CELL_COLUMNS, MAX_CELLS = 9, 2048
 # Its links: the range of cells that its image may meet, the one that set its weight, and a mark.
 FIRST, STOP, NEXT, MARK = range(4)
 LINK_COLUMNS, TO_HALVE = 4, -1
@@ -34,9 +34,9 @@ LINK_COLUMNS, TO_HALVE = 4, -1
 # The search asks for more stretch than the proof does, so that rounding cannot matter.
 STRETCH, SETTLED = 1 + 2.0**-16, 1 - 2.0**-20
 # A cycle of cells that are all this short, as a share of the domain, follows a real one.
-SHORTEST = 2.0**-26
+SHORTEST = 2.0**-18
 # What a look at one cell's weight costs, in evaluations of the map.
-LOOK = 1 / 16
+LOOK = 1 / 8
 
 
 @lean
@@ -93,6 +93,7 @@ def _mark_cycles(m: Model, cells: Floats, links: Array, count: int) -> int:
         cells[k, WEIGHT], links[k, NEXT], links[k, MARK] = 1.0, -1, 0 if is_usable else TO_HALVE
         marked += not is_usable
     sweeps = 0
+    m.tape.budget[0] -= 2 * count * LOOK
     while not marked and m.tape.budget[0] >= 0:
         has_changed, sweeps = False, sweeps + 1
         for turn in range(count):
