@@ -34,6 +34,7 @@ class Proof(Test):
 
     Each attempt at a point may take `steps` steps. What doubles leave open is tried again in
     rational arithmetic, with up to `precision` bits, and a map on a borderline in exact numbers.
+    A map that is no expanding Lorenz map is searched for a trap and for an expanding iterate.
     """
 
     name = "proof"

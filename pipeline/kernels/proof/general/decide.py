@@ -84,6 +84,7 @@ def decide_generally(
         return
     _in_python[0] += len(chosen)
     is_few = len(chosen) <= FEW_MAPS and _in_python[0] <= _MOST_IN_PYTHON
+    in_python = os.environ.get(ROUTE, "python" if is_few else "compiled") == "python"
     for batch, group in _groups(family, points[chosen], np.empty(len(chosen), np.int8)):
         own = chosen[batch.indices[group.members]]
         placed = batch.points[group.members]
@@ -92,7 +93,7 @@ def decide_generally(
             exact = ExactMap(family, points[own[i]].tolist(), precision)
             facts[i, fact] = _is_zero(exact, difference)
         maps = Maps(*_bounds(family, placed, placed), group.joints, facts)
-        results, _ = attempt_all(group.shape, maps, steps, is_few)
+        results, _ = attempt_all(group.shape, maps, steps, in_python)
         is_proved = results[:, ENDING] <= TRAP
         for i in np.flatnonzero(is_proved & (results[:, ADMITTED] == UNSURE)):
             is_proved[i] = min(exact_conditions(family, points[own[i]].tolist(), precision)) == TRUE
@@ -111,7 +112,7 @@ def attempt_one(family: Family, point: list[float], steps: int, precision: int) 
             if isinstance(value, Typed):
                 lows[0, k], highs[0, k] = _doubles_round(exact, value)
         maps = Maps(*_bounds(family, lows, highs), joints, facts)
-        (result,), room = attempt_all(shape, maps, steps, is_few=True)
+        (result,), room = attempt_all(shape, maps, steps, in_python=True)
         is_admitted = result[ADMITTED] == TRUE or all(
             exact.truth(condition) == TRUE for condition in family.conditions.values()
         )
@@ -119,15 +120,14 @@ def attempt_one(family: Family, point: list[float], steps: int, precision: int) 
     return FLAWS[found[0]]
 
 
-def attempt_all(shape: Shape, maps: Maps, steps: int, is_few: bool) -> tuple[Array, Room]:
+def attempt_all(shape: Shape, maps: Maps, steps: int, in_python: bool) -> tuple[Array, Room]:
     """Python and the machine code give the same results, to the bit."""
     results, room = np.empty((len(maps.lows), 3), np.int64), room_for(shape)
     # Threads share a shape, so each run has registers of its own.
     tape = shape.tape._replace(registers=shape.tape.registers.copy(), budget=np.zeros(1))
     maps = Maps(*map(np.ascontiguousarray, maps))
     arguments = (results, maps, tape, shape.pieces, np.array(shape.sources), room, steps)
-    route = os.environ.get(ROUTE)
-    if route == "python" or (is_few and route != "compiled"):
+    if in_python:
         with np.errstate(all="ignore"):
             general_kernel.py_func(None, *arguments)  # type: ignore[attr-defined]
     else:
