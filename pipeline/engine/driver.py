@@ -7,7 +7,9 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 import xarray as xr
+from dask.system import CPU_COUNT
 
+from pipeline.engine.helpers import compiling_ahead
 from pipeline.engine.job import Job
 from pipeline.errors import InputError, RunError
 from pipeline.kernels.registry import Tests, resolve_tests
@@ -43,17 +45,24 @@ def sweep(
     if not isinstance(plane, Plane):
         raise InputError(f"plane must be a pipeline.Plane, not {plane!r:.60}.")
     connect = threads if client is None else partial(given, client)
-    complete([Job(plane, resolve_tests(tests, plane.family), store, tile)], connect)
+    job = Job(plane, resolve_tests(tests, plane.family), store, tile)
+    complete([job], connect, cores=CPU_COUNT if client is None else 0)
     return open_results(store)
 
 
-def complete(jobs: Sequence[Job], connect: Connect, watch: "Watcher" = lambda _: None) -> int:
-    """Compute what the jobs lack, and say how many tiles that was. With none, no cluster starts."""
+def complete(
+    jobs: Sequence[Job], connect: Connect, watch: "Watcher" = lambda _: None, cores: int = 0
+) -> int:
+    """Compute what the jobs lack, and say how many tiles that was. With none, no cluster starts.
+
+    `cores` is how many of this machine's the cluster will have.
+    """
     with ExitStack() as locks:
         for job in jobs:
             locks.enter_context(job.opened())
         waiting = [job for job in jobs if job.tiles_left]
-        progress = _compute(waiting, connect, watch) if waiting else None
+        with compiling_ahead(waiting, cores) as helped:
+            progress = _compute(waiting, connect, watch, helped) if waiting else None
         for job in jobs:
             job.finish()
     if progress is None:
@@ -70,12 +79,14 @@ def complete(jobs: Sequence[Job], connect: Connect, watch: "Watcher" = lambda _:
     return progress.done
 
 
-def _compute(jobs: Sequence[Job], connect: Connect, watch: "Watcher") -> "Progress":
+def _compute(jobs: Sequence[Job], connect: Connect, watch: "Watcher", helped: bool) -> "Progress":
     # Imported late: `distributed` takes a while, and a run with nothing to do needs none of it.
     from pipeline.engine.dispatch import Dispatcher, Progress, check_workers
 
     tiles_left = {job.folder.address: job.tiles_left for job in jobs}
-    progress = Progress(sum(tiles_left.values()), tiles_left)
+    progress = Progress(sum(tiles_left.values()), tiles_left, compiling=helped)
+    if helped:
+        watch(progress)
     with connect() as cluster:
         check_workers(cluster.client, jobs[0].probe())
         # One stream for all the stores, so that no core idles while one of them ends.
