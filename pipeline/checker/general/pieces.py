@@ -189,7 +189,8 @@ class PiecewiseMap:
         root, (core, level) = self._unknown(f"_joint{k}", lo, hi), _solved(guard, _ZERO)
         if isinstance(core, Call) and core.op in ("+", "-") and all(map(varies, core.args)):
             # Where two curves cross, one can stand for the other.
-            core, level = core.args[0], call("-" if core.op == "+" else "+", level, core.args[1])
+            level = call("-" if core.op == "+" else "+", level, core.args[1])
+            core = core.args[0]
         return Mark(root.held, lambda expr: root.put(_replaced(expr, core, level)))
 
     def _sign(self, guard: Expr, x: Fraction) -> int:

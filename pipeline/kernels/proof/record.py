@@ -52,7 +52,7 @@ class Proof(Test):
     precision: int = setting(2048, least=FIRST_BITS, most=2**16)
 
     @property
-    def _needs(self) -> str:  # type: ignore[override]
+    def _needs(self) -> str:
         return LORENZ if self._revision == 1 else PIECES
 
     def _run(self, family: Family, points: Floats) -> tuple[Array, ...]:

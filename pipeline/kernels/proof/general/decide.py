@@ -1,7 +1,7 @@
 """Decide the maps that the theorems on Lorenz maps do not cover."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
@@ -95,7 +95,7 @@ def decide_generally(
         maps = Maps(*_bounds(family, placed, placed), group.joints, facts)
         results, _ = attempt_all(group.shape, maps, steps, in_python)
         is_proved = results[:, ENDING] <= TRAP
-        for i in np.flatnonzero(is_proved & (results[:, ADMITTED] == UNSURE)):
+        for i in np.flatnonzero(is_proved & (results[:, ADMITTED] == UNSURE)).tolist():
             is_proved[i] = min(exact_conditions(family, points[own[i]].tolist(), precision)) == TRUE
         outcomes[own[is_proved]] = np.where(results[is_proved, ENDING] == EXPANDS, LEO, TRAPPED)
 
@@ -141,7 +141,7 @@ def _groups(family: Family, points: Floats, found: Codes) -> Iterator[tuple[Batc
             yield batch, group
 
 
-def _bounds(family: Family, lows: Floats, highs: Floats) -> Sequence[Floats]:
+def _bounds(family: Family, lows: Floats, highs: Floats) -> tuple[Floats, Floats]:
     """The ends of a found domain are known only roughly."""
     if family.finds_domain:
         slack = slack_of(lows[:, -2], highs[:, -1])[:, None]
