@@ -99,6 +99,7 @@ def test_a_map_with_no_cut_gets_the_tests_that_apply():
     assert list(report["tests"]) == [
         "transitivity",
         "leo",
+        "proof",
         "entropy",
         "lyapunov",
         "zero_one",

@@ -26,12 +26,12 @@ def test_the_floor_of_an_interval(lo, width):
     assert found.hi - found.lo <= width // 1 + 2
 
 
-def test_a_branch_that_jumps_is_not_proved():
+def test_a_branch_that_jumps_is_no_lorenz_branch():
     # All else holds: the ends are right, and the slope is 1.8 wherever there is one.
     jumping = pipeline.Family(
         left="1 + 1.8*(x - 1/2) + (floor(3*x) - 1)/20", right="1.8*(x - 1/2)", cut="1/2"
     )
-    assert pipeline.evaluate(jumping, "proof").proved_transitive == 2
+    assert len(certificate_for(jumping, {}, pipeline.Proof())["argument"]["marks"]) == 4
     smooth = pipeline.Family(left="1 + 1.8*(x - 1/2)", right="1.8*(x - 1/2)", cut="1/2")
     document = certificate_for(smooth, {}, pipeline.Proof())
     verify_certificate(document)
