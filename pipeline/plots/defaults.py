@@ -13,6 +13,7 @@ from pipeline.studies.origin import (
     family_name_of,
     family_record_of,
     fixed_of,
+    formulas_of,
     with_parameters,
 )
 from pipeline.studies.verdicts import with_codes
@@ -43,6 +44,10 @@ def _has_lenses(record: Mapping[str, Any]) -> bool:
 
 
 def describe(dataset: xr.Dataset) -> str:
-    grid = " × ".join(f"{size:,} values of {axis}" for axis, size in dataset.sizes.items())
-    fixed = f", with {assignments(values)}" if (values := fixed_of(dataset)) else ""
+    grid = " × ".join(
+        f"{size:,} values of {axis}" if axis in dataset.coords else f"{size:,} points"
+        for axis, size in dataset.sizes.items()
+    )
+    values = {**fixed_of(dataset), **formulas_of(dataset)}
+    fixed = f", with {assignments(values)}" if values else ""
     return f"The family {family_name_of(dataset)} at {grid}{fixed}."

@@ -134,4 +134,11 @@ def symbol(name: object) -> str:
 
 
 def assignments(values: Mapping[Any, Any]) -> str:
-    return ", ".join(f"{symbol(name)} = {float(value):.6g}" for name, value in values.items())
+    """Each value is a number, or a formula."""
+    return ", ".join(f"{symbol(name)} = {_printed(value)}" for name, value in values.items())
+
+
+def _printed(value: Any) -> str:
+    if isinstance(value, str):
+        return re.sub(r"\w+", lambda word: symbol(word[0]), value).replace("-", "−")
+    return f"{float(value):.6g}"

@@ -20,6 +20,7 @@ from pipeline.plots.legends import assignments, by_importance, symbol
 from pipeline.plots.painters import class_painter, line_painter, number_painter
 from pipeline.plots.raster import Pixels
 from pipeline.plots.scatter import padded, scatter_layers, scattered_axes
+from pipeline.studies.origin import formulas_of
 
 MOST_PIXELS, MOST_PIXELS_OF_A_SLICE, MOST_PIXELS_OF_A_LINE = 1000, 400, 1600
 MOST_SLICES = 64
@@ -208,4 +209,5 @@ def _slices(array: xr.DataArray, others: Sequence[Hashable]) -> list[Pixels]:
 
 def _default_title(array: xr.DataArray) -> str:
     fixed = {k: v for k, v in array.coords.items() if not v.ndim and v.dtype.kind in "iuf"}
-    return "\n".join(filter(None, [long_name(array), assignments(fixed)]))
+    formulas = formulas_of(array.coords.to_dataset())
+    return "\n".join(filter(None, [long_name(array), assignments(fixed | formulas)]))

@@ -206,3 +206,10 @@ def test_the_accessor_draws_the_main_verdict():
     assert Printed(found.drop_vars("proved_transitive").lorenz.plot()).axes[0].get_title() == "leo"
     with pytest.raises(InputError, match=r"unknown option 'color'\. Did you mean 'colours'"):
         found.lorenz.plot(color="red")
+
+
+def test_a_curve_has_its_formula_in_the_title():
+    line = numbers().isel(alpha=0, drop=True)
+    alpha = (1 - line.beta / 2).assign_attrs(formula="1 - beta/2")
+    view = plots.plane(line.assign_coords(alpha=alpha))
+    assert Printed(view).axes[0].get_title() == "n\nα = 1 − β/2"
