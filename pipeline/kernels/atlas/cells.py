@@ -10,7 +10,7 @@ from pipeline.compiler.codegen import jit
 from pipeline.hints import Array, Codes, Floats, MapTuple
 from pipeline.kernels.atlas.generated import Box
 from pipeline.kernels.atlas.parts import UNKNOWN, State, examine_part, is_final, is_obscure
-from pipeline.kernels.proof.outcomes import INADMISSIBLE, LEO, TRAPPED
+from pipeline.kernels.proof.outcomes import BROKEN, INADMISSIBLE, LEO, TRAPPED
 
 # Shares are sums of powers of two down to 2^-(SLOTS * depth), so they are exact.
 MAX_DEPTH = 17
@@ -32,7 +32,9 @@ def atlas_kernel(
     verdicts: Codes,
     shares: Floats,
 ) -> None:
-    """`axes` lists the columns to halve. `shares` has a row for each share that `Atlas` stores."""
+    """`axes` lists the columns to halve. `shares` has a row for each share that `Atlas` stores,
+    and a last one for the maps that are admissible and no expanding Lorenz maps.
+    """
     slots = np.full(lows.shape[1], SLOTS)
     for slot in range(len(axes)):
         slots[axes[slot]] = slot
@@ -54,7 +56,7 @@ def _survey(
     family: MapTuple, cell: Box, box: Box, waiting: Array, cores: Floats, depth: int, steps: int
 ) -> tuple[int, tuple[float, ...]]:
     count = len(cell[2])
-    yes = no = inside = outside = 0.0
+    yes = no = inside = outside = broken = 0.0
     all_yes = all_no = True
     _put(waiting, 0, 0, (0, 0, 0), UNKNOWN)
     size = 1
@@ -80,10 +82,11 @@ def _survey(
         outside += share * (admissible == FALSE)
         yes += share * (admissible == TRUE and outcome == LEO)
         no += share * (admissible == TRUE and outcome == TRAPPED)
+        broken += share * (admissible == TRUE and outcome == BROKEN)
         all_yes &= outcome in (LEO, INADMISSIBLE)
         all_no &= outcome in (TRAPPED, INADMISSIBLE)
     verdict = (NOT_ADMISSIBLE if all_no else YES) if all_yes else NO if all_no else UNDECIDED
-    return verdict, (yes, no, inside, outside)
+    return verdict, (yes, no, inside, outside, broken)
 
 
 @jit

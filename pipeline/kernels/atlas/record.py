@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from pipeline.arithmetic.forms import SLOTS
+from pipeline.codes import UNDECIDED
 from pipeline.compiler.entry import run_kernel
 from pipeline.errors import InputError
 from pipeline.hints import Array, Floats
 from pipeline.kernels.atlas.cells import MAX_DEPTH, atlas_kernel
 from pipeline.kernels.atlas.reduction import forms_of_boxes, require_enclosable
+from pipeline.kernels.proof.general.boxes import survey_cells
 from pipeline.kernels.record import CellTest, Variable, setting
 from pipeline.maps.family import Family
 from pipeline.maps.typed_box import with_values
@@ -65,13 +67,18 @@ class Atlas(CellTest):
                 edges[name].T if name in edges else [fixed[name]] * 2
             )
         axes = np.flatnonzero((lows < highs).any(axis=0))
-        verdicts, shares = np.empty(count, np.int8), np.empty((4, count))
+        verdicts, shares = np.empty(count, np.int8), np.empty((5, count))
         for own, form, samples in forms_of_boxes(family, lows, highs):
             ends = (np.hstack([each[own], samples[:, lows.shape[1] :]]) for each in (lows, highs))
-            found = np.empty(len(own), np.int8), np.empty((4, len(own)))
+            found = np.empty(len(own), np.int8), np.empty((5, len(own)))
             run_kernel(atlas_kernel, form, *ends, axes, self.depth, self.steps, *found)
             verdicts[own], shares[:, own] = found
-        return verdicts, *shares
+        own = np.flatnonzero(shares[4] > 0)
+        general, more = survey_cells(family, lows[own], highs[own], self.depth, self.steps)
+        verdicts[own] = np.where(verdicts[own] == UNDECIDED, general, verdicts[own])
+        # Both are lower bounds on the same shares.
+        shares[:2, own] = np.maximum(shares[:2, own], more)
+        return verdicts, *shares[:4]
 
 
 def _with_formulas(family: Family, fixed: Mapping[str, Any]) -> Family:

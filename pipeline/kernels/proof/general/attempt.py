@@ -24,7 +24,9 @@ from pipeline.kernels.proof.general.tapes import CONSTANTS, Tape, exactly, lean,
 EXPANDS, FLAT, NOT_ONTO, TRAP, REFUSED, NO_JOINTS, NO_BRANCH, NOT_STEEP, MAY_LEAVE = range(9)
 NO_WEIGHTS, NO_SEED, NO_COVER, OUT_OF_STEPS = range(9, 13)
 # The columns of a result. SIZE counts the intervals of a trap or the cells, or names a flat lap.
-ENDING, SIZE, ADMITTED = range(3)
+# KEEPS says whether the map surely keeps to its domain, to within SLACK of its width.
+ENDING, SIZE, ADMITTED, KEEPS = range(4)
+RESULT_COLUMNS, SLACK = 4, 2.0**-30
 # The share of the steps that the search for a trap may take. It seldom succeeds late.
 TRAP_SHARE = 0.1
 
@@ -88,17 +90,19 @@ def general_kernel(
         results[i, ADMITTED] = int(run(tape, CONDITIONS, exactly(0.0)).lo)
         m = Model(tape, pieces, maps.facts[i], room.marks, room.laps)
         tape.budget[0] = steps
+        results[i, SIZE] = results[i, KEEPS] = 0
         if results[i, ADMITTED] == FALSE:
-            results[i, ENDING], results[i, SIZE] = REFUSED, 0
+            results[i, ENDING] = REFUSED
         elif not laps.place_marks(m, maps.joints[i], sources):
-            results[i, ENDING], results[i, SIZE] = NO_JOINTS, 0
+            results[i, ENDING] = NO_JOINTS
         else:
-            results[i, ENDING], results[i, SIZE] = _attempt(m, room, steps)
+            count = laps.find_laps(m)
+            results[i, KEEPS] = count > 0 and _keeps_to_domain(m, count, SLACK * laps.width_of(m))
+            results[i, ENDING], results[i, SIZE] = _attempt(m, count, room, steps)
 
 
 @lean
-def _attempt(m: Model, room: Room, steps: int) -> tuple[int, int]:
-    count = laps.find_laps(m)
+def _attempt(m: Model, count: int, room: Room, steps: int) -> tuple[int, int]:
     if not count:
         return OUT_OF_STEPS if m.tape.budget[0] < 0 else NO_BRANCH, 0
     size = traps.misses_part(m, count, room.trap)
@@ -108,7 +112,7 @@ def _attempt(m: Model, room: Room, steps: int) -> tuple[int, int]:
         if m.pieces[int(m.laps[lap, PIECE]), IS_FLAT] and m.laps[lap, KIND] == LEVEL:
             return FLAT, lap
     ending, size, culprit = _try_for_yes(m, count, room)
-    if ending == EXPANDS:
+    if ending <= TRAP:
         return ending, size
     if m.tape.budget[0] < 0:
         ending = OUT_OF_STEPS
@@ -119,17 +123,24 @@ def _attempt(m: Model, room: Room, steps: int) -> tuple[int, int]:
 
 @lean
 def _try_for_yes(m: Model, count: int, room: Room) -> tuple[int, int, float]:
-    """Theorem G3. The ending, the number of cells, and a place that may be on a stable cycle."""
+    """Theorem G3. The ending, its size, and a place that may be on a cycle that attracts."""
     ending = _obstacle(m, count)
     if ending != EXPANDS:
         return ending, 0, np.nan
-    size, culprit = weights.find_weights(m, room.cells, room.links)
-    if not size:
+    cells, links = room.cells, room.links
+    size = weights.first_cells(m, cells)
+    has_weights, size, culprit = weights.find_weights(m, cells, links, size, weights.SHORT)
+    if not has_weights:
+        trapped = traps.round_cycle(m, count, culprit, room.trap, room.waiting)
+        if trapped:
+            return TRAP, trapped, culprit
+        has_weights, size, culprit = weights.find_weights(m, cells, links, size, weights.SHORTEST)
+    if not has_weights:
         return NO_WEIGHTS, 0, culprit
     for k in range(len(room.seeds)):
-        if not seeds.find_seed(m, room.cells, size, room.seeds, k, room.parts, room.spare):
+        if not seeds.find_seed(m, cells, size, room.seeds, k, room.parts, room.spare):
             return NO_SEED, 0, np.nan
-        if not seeds.covers(m, room.seeds, k, room.parts, room.spare):
+        if not seeds.covers(m, size, room.seeds, k, room.parts, room.spare):
             return NO_COVER, 0, np.nan
     return EXPANDS, size, np.nan
 
@@ -144,14 +155,25 @@ def _obstacle(m: Model, count: int) -> int:
         is_steep &= abs(m.laps[lap, KIND]) == 1
     if not is_steep:
         return NOT_STEEP
+    if not _keeps_to_domain(m, count, 0.0):
+        return MAY_LEAVE
     variation = 0.0
     for piece in range(count):
-        for side in range(2):
-            value = read(m.laps, piece, AT_START + 2 * side)
-            is_inside = m.marks[0, 1] <= value.lo and value.hi <= m.marks[count, 0]
-            is_end = has_fact(m, piece, AT_LOWER + side) or has_fact(m, piece, AT_UPPER + side)
-            if not (is_inside or (is_end and value.lo <= value.hi)):
-                return MAY_LEAVE
         variation += abs(m.laps[piece, AT_START + 2] - m.laps[piece, AT_START])
     # A map that is one to one, such as a circle's homeomorphism, cannot stretch everything.
     return EXPANDS if count > 1 and variation > laps.width_of(m) * (1 + 2.0**-20) else NO_WEIGHTS
+
+
+@lean
+def _keeps_to_domain(m: Model, count: int, slack: float) -> bool:
+    for lap in range(count):
+        piece = int(m.laps[lap, PIECE])
+        for side in range(2):
+            value, beside = read(m.laps, lap, AT_START + 2 * side), lap - 1 + 2 * side
+            is_inside = m.marks[0, 1] - slack <= value.lo and value.hi <= m.marks[-1, 0] + slack
+            is_outer = not (0 <= beside < count and m.laps[beside, PIECE] == piece)
+            is_end = has_fact(m, piece, AT_LOWER + side) or has_fact(m, piece, AT_UPPER + side)
+            is_limit = is_outer and abs(m.laps[lap, KIND]) == 1 and value.lo <= value.hi
+            if not (is_inside or (is_end and is_limit)):
+                return False
+    return True

@@ -20,6 +20,7 @@ from pipeline.kernels.proof.general.attempt import (
     ENDING,
     EXPANDS,
     REFUSED,
+    RESULT_COLUMNS,
     SIZE,
     TRAP,
     Maps,
@@ -85,7 +86,7 @@ def decide_generally(
     _in_python[0] += len(chosen)
     is_few = len(chosen) <= FEW_MAPS and _in_python[0] <= _MOST_IN_PYTHON
     in_python = os.environ.get(ROUTE, "python" if is_few else "compiled") == "python"
-    for batch, group in _groups(family, points[chosen], np.empty(len(chosen), np.int8)):
+    for batch, group in grouped(family, points[chosen], np.empty(len(chosen), np.int8)):
         own = chosen[batch.indices[group.members]]
         placed = batch.points[group.members]
         facts = np.tile(group.shape.identities, (len(own), 1))
@@ -103,7 +104,7 @@ def decide_generally(
 def attempt_one(family: Family, point: list[float], steps: int, precision: int) -> Attempt | str:
     """The attempt for the numbers that `point` stands for, or why the map has no pieces."""
     found = np.empty(1, np.int8)
-    for batch, (shape, _, joints) in _groups(family, np.array([point], float), found):
+    for batch, (shape, _, joints) in grouped(family, np.array([point], float), found):
         exact, facts = ExactMap(family, point, precision), shape.identities[None].copy()
         for _, fact, difference in _coincidences(shape, batch.points):
             facts[0, fact] = _is_zero(exact, difference)
@@ -122,7 +123,7 @@ def attempt_one(family: Family, point: list[float], steps: int, precision: int) 
 
 def attempt_all(shape: Shape, maps: Maps, steps: int, in_python: bool) -> tuple[Array, Room]:
     """Python and the machine code give the same results, to the bit."""
-    results, room = np.empty((len(maps.lows), 3), np.int64), room_for(shape)
+    results, room = np.empty((len(maps.lows), RESULT_COLUMNS), np.int64), room_for(shape)
     # Threads share a shape, so each run has registers of its own.
     tape = shape.tape._replace(registers=shape.tape.registers.copy(), budget=np.zeros(1))
     maps = Maps(*map(np.ascontiguousarray, maps))
@@ -135,7 +136,7 @@ def attempt_all(shape: Shape, maps: Maps, steps: int, in_python: bool) -> tuple[
     return results, room
 
 
-def _groups(family: Family, points: Floats, found: Codes) -> Iterator[tuple[Batch, Group]]:
+def grouped(family: Family, points: Floats, found: Codes) -> Iterator[tuple[Batch, Group]]:
     for batch in unconditional_batches(family, points, found):
         for group in groups(family, batch):
             yield batch, group

@@ -139,10 +139,12 @@ def _examined(
     slope = run(m.tape, program + 1, cell)
     if slope.lo > 0 or slope.hi < 0:
         return RISING if slope.lo > 0 else FALLING, values, True
-    change = (slope.abs() * (right - left)).hi
-    if change <= LEVEL_CHANGE * width_of(m):
-        return LEVEL, run(m.tape, program, left) + doubles(-change, change), True
-    return LEVEL, values, values.hi - values.lo <= LEVEL_CHANGE * width_of(m)
+    change, first = (slope.abs() * (right - left)).hi, run(m.tape, program, left)
+    # On a box of parameters, no lap is sharper than a single value.
+    small = max(LEVEL_CHANGE * width_of(m), (first.hi - first.lo) / 8)
+    if change <= small and first.lo <= first.hi:
+        return LEVEL, first + doubles(-change, change), True
+    return LEVEL, values, values.hi - values.lo <= small
 
 
 @lean

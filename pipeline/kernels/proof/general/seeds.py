@@ -90,7 +90,7 @@ def _doubling(
 
 
 @lean
-def covers(m: Model, seeds: Floats, k: int, parts: Floats, spare: Floats) -> bool:
+def covers(m: Model, count: int, seeds: Floats, k: int, parts: Floats, spare: Floats) -> bool:
     """Whether an image of seed k is the whole domain, or holds the first seed.
 
     Images are rounded inward. An infinite end stands for the very end of the domain.
@@ -98,8 +98,8 @@ def covers(m: Model, seeds: Floats, k: int, parts: Floats, spare: Floats) -> boo
     joint = read(m.marks, k // 2 + 1, 0)
     parts[0, 0], parts[0, 1] = (joint.hi, seeds[k, HI]) if k % 2 else (seeds[k, LO], joint.lo)
     size, steps, longest, longest_at = 1, 0, 0.0, 0
-    # Images that have settled on bands grow no more.
-    while size and steps <= 2 * longest_at + 32 and m.tape.budget[0] >= 0:
+    # Images that have settled on bands grow no more. A slow passage takes a cell for each step.
+    while size and steps <= 2 * longest_at + 32 + count and m.tape.budget[0] >= 0:
         made = 0
         for part in range(size):
             made = _add_image(m, read(parts, part, 0), spare, made)

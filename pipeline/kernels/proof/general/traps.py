@@ -47,8 +47,7 @@ def follow_orbits(
     orbits = _choose_starts(m, count, culprit, starts)
     for steps, fineness in STAGES:
         for k in range(orbits):
-            for _ in range(steps // orbits):
-                starts[k] = _step(m, count, starts[k])
+            starts[k] = _orbit(m, count, starts[k], steps // orbits)
             size = closure(m, count, starts[k], 1 / (1 << fineness), trap, waiting)
             if size or m.tape.budget[0] < 0:
                 return size
@@ -73,10 +72,21 @@ def _choose_starts(m: Model, count: int, culprit: float, starts: Floats) -> int:
 
 
 @lean
-def _step(m: Model, count: int, x: float) -> float:
-    lap, _ = laps_met(m, count, exactly(x))
-    value = value_at(m, min(lap, count - 1), x)
-    return (value.lo + value.hi) / 2 if value.lo <= value.hi else x
+def round_cycle(m: Model, count: int, x: float, trap: Floats, waiting: Floats) -> int:
+    """A quick try for a trap, where x may be near a cycle that attracts."""
+    if np.isnan(x):
+        return 0
+    steps, fineness = STAGES[0]
+    return closure(m, count, _orbit(m, count, x, steps // 4), 1 / (1 << fineness), trap, waiting)
+
+
+@lean
+def _orbit(m: Model, count: int, x: float, steps: int) -> float:
+    for _ in range(steps):
+        lap, _ = laps_met(m, count, exactly(x))
+        value = value_at(m, min(lap, count - 1), x)
+        x = (value.lo + value.hi) / 2 if value.lo <= value.hi else x
+    return x
 
 
 @lean

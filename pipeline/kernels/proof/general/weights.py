@@ -33,34 +33,45 @@ LINK_COLUMNS, TO_HALVE = 4, -1
 
 # The search asks for more stretch than the proof does, so that rounding cannot matter.
 STRETCH, SETTLED = 1 + 2.0**-16, 1 - 2.0**-20
-# A cycle of cells that are all this short, as a share of the domain, follows a real one.
-SHORTEST = 2.0**-18
+# A cycle of cells that are all this short, as a share of the domain, may well follow a real one;
+# and this short, it does.
+SHORT, SHORTEST = 2.0**-6, 2.0**-18
 # What a look at one cell's weight costs, in evaluations of the map.
 LOOK = 1 / 8
 
 
 @lean
-def find_weights(m: Model, cells: Floats, links: Array) -> tuple[int, float]:
-    """The number of cells, or 0. And a place on the last cycle that did not stretch, or NaN."""
-    count, culprit = len(m.pieces), np.nan
-    for piece in range(count):
+def first_cells(m: Model, cells: Floats) -> int:
+    for piece in range(len(m.pieces)):
         ends = doubles(m.laps[piece, START], m.laps[piece, END + 1])
         at_start, at_end = read(m.laps, piece, AT_START), read(m.laps, piece, AT_END)
         _set_cell(m, cells, piece, piece, ends, at_start, at_end)
+    return len(m.pieces)
+
+
+@lean
+def find_weights(
+    m: Model, cells: Floats, links: Array, count: int, shortest: float
+) -> tuple[bool, int, float]:
+    """Whether there are weights, the number of cells, and a place on the last cycle, or NaN."""
+    culprit = np.nan
     while m.tape.budget[0] >= 0:
-        halved = _mark_cycles(m, cells, links, count)
-        if not halved:
-            return (count if _stretches(cells, links, count) else 0), culprit
-        longest = 0.0
+        marked = _mark_cycles(m, cells, links, count)
+        if not marked:
+            return _stretches(cells, links, count), count, culprit
+        longest = blur = 0.0
         for k in range(count):
             if links[k, MARK] == TO_HALVE and cells[k, HI] - cells[k, LO] > longest:
                 longest, culprit = cells[k, HI] - cells[k, LO], (cells[k, LO] + cells[k, HI]) / 2
-        if longest < SHORTEST * width_of(m) or count + halved > len(cells):
-            break
-        if not _halve(m, cells, links, count, longest):
+                # On a box of parameters, cells shorter than this are no sharper.
+                blur = min(
+                    cells[k, AT_LO + 1] - cells[k, AT_LO], cells[k, AT_HI + 1] - cells[k, AT_HI]
+                )
+        is_fine = longest < max(shortest * width_of(m), blur / 2) or count + marked > len(cells)
+        if is_fine or not _halve(m, cells, links, count, longest):
             break
         count = _count_after(links, count)
-    return 0, culprit
+    return False, count, culprit
 
 
 @lean
