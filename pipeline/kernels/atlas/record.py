@@ -14,7 +14,7 @@ from pipeline.hints import Array, Floats
 from pipeline.kernels.atlas.cells import MAX_DEPTH, atlas_kernel
 from pipeline.kernels.atlas.reduction import forms_of_boxes, require_enclosable
 from pipeline.kernels.proof.general.boxes import survey_cells
-from pipeline.kernels.record import CellTest, Variable, setting
+from pipeline.kernels.record import PIECES, CellTest, Variable, setting
 from pipeline.maps.family import Family
 from pipeline.maps.typed_box import with_values
 
@@ -40,6 +40,7 @@ class Atlas(CellTest):
     """
 
     name = "atlas"
+    _needs = PIECES
     _variables = (
         Variable("region_transitive", "proved transitivity of the whole cell", verdict=True),
         Variable("share_yes", "share of the cell proved transitive"),

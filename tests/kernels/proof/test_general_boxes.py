@@ -38,13 +38,19 @@ def test_maps_that_leave_their_domain_get_no_share():
     assert cells_along(TENT, [1.5, 1.9, 2.0])[0].tolist() == [0, 2]
 
 
-def test_points_never_contradict_the_atlas_of_the_geometric_lorenz_plane():
+def test_points_never_contradict_the_cells_of_the_geometric_lorenz_plane():
     c, nu = np.linspace(1.1, 1.9, 9), np.linspace(0.35, 0.6, 6)
     lows = np.stack(np.meshgrid(c, nu), -1).reshape(-1, 2)
     highs = lows + 0.01
-    edges = {name: np.column_stack([lows[:, k], highs[:, k]]) for k, name in enumerate(["c", "nu"])}
-    verdicts, yes, no, *_ = pipeline.Atlas(depth=5)._run_cells(printed.GEOMETRIC, {}, edges)
+    verdicts, (yes, no) = survey_cells(printed.GEOMETRIC, lows, highs, 5, 10_000)
     assert (yes + no).mean() > 0.7 and min(np.bincount(verdicts)[:2]) > 5
     points = np.random.default_rng(0).uniform(lows, highs, (8, *lows.shape))
     found = pipeline.evaluate(printed.GEOMETRIC, "proof", c=points[..., 0], nu=points[..., 1])
     assert (found.proved_transitive.values == verdicts)[:, verdicts != 2].all()
+
+
+def test_the_atlas_bounds_the_length_of_the_tents_that_have_bands(tmp_path):
+    plane = pipeline.Plane(TENT_CORE, axes={"s": np.linspace(1.1, 1.9, 33)})
+    results = pipeline.sweep(plane, pipeline.Atlas(depth=9), tmp_path / "tents.zarr")
+    low, high = results.lorenz.area("no")
+    assert low <= math.sqrt(2) - 1.1 <= high < low + 0.01
