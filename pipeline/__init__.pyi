@@ -19,3 +19,5 @@ from .plots.figure import Figure as Figure
 from .studies.evaluation import evaluate as evaluate
 from .studies.plane import Plane as Plane
 from .studies.study import Study as Study
+
+__version__: str

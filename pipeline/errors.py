@@ -11,8 +11,16 @@ class InputError(ValueError):
     """The request is wrong. The message names the cause and the fix."""
 
 
+class AssumptionError(InputError):
+    """The request is fine, but this map has no such thing: no density, say."""
+
+
 class RunError(RuntimeError):
     """The request is fine but could not be finished. Finished work is kept."""
+
+
+class MeasureError(RunError):
+    """A user's own function failed at a point."""
 
 
 class AssumptionWarning(UserWarning):

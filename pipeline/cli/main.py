@@ -12,19 +12,12 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from pipeline import __version__
 from pipeline.cli import commands
 from pipeline.cli.interrupts import interruptible
 from pipeline.cli.statuses import BAD_INPUT, FAILED, INTERRUPTED
 from pipeline.errors import AssumptionWarning, InputError, RunError
 from pipeline.files import user_path
-
-
-class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *unused: Any, **also: Any) -> None:
-        from importlib.metadata import version
-
-        print(f"lorenz-sweep {version('lorenz-sweep')}")
-        parser.exit()
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -34,7 +27,7 @@ def _parser() -> argparse.ArgumentParser:
         epilog="Start with: lorenz-sweep run paper",
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parser.add_argument("--version", action="version", version=f"lorenz-sweep {__version__}")
     choices = parser.add_subparsers(metavar="COMMAND", required=True)
     for found in pkgutil.iter_modules(commands.__path__):
         module = import_module(f"{commands.__name__}.{found.name}")

@@ -47,6 +47,8 @@ class Variable:
     verdict: bool = False
     # Whether its floats are counts, which are drawn with a colour for each.
     discrete: bool = False
+    # The code behind it, if that is a user's.
+    source: str = ""
 
     @property
     def dtype(self) -> str:
@@ -102,6 +104,9 @@ class Test(ABC):
                     f"not {value!r}."
                 )
             object.__setattr__(self, each.name, kind(value))
+
+    def _settings(self) -> dict[str, Any]:
+        return asdict(self)
 
     @abstractmethod
     def _run(self, family: Family, points: Floats) -> tuple[Array, ...]:
@@ -225,7 +230,7 @@ def variables_of(test: Test) -> tuple[Variable, ...]:
 
 def settings_of(test: Test) -> dict[str, Any]:
     """All that a test's results depend on, besides the map."""
-    return asdict(test) | {"revision": test._revision}
+    return test._settings() | {"revision": test._revision}
 
 
 def at_revision(test: Test, revision: object) -> Test:
@@ -244,6 +249,7 @@ def arithmetic_of(test: Test) -> AbstractContextManager[None]:
 def attributes_of(test: Test, variable: Variable) -> dict[str, Any]:
     flags = codes.flag_attributes(codes.VERDICTS) if variable.verdict else {}
     flags |= {"discrete": 1} if variable.discrete else {}
+    flags |= {"source": variable.source} if variable.source else {}
     settings = json.dumps(settings_of(test))
     return {"long_name": variable.long_name, "test": test.name, "settings": settings, **flags}
 

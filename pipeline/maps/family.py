@@ -10,6 +10,7 @@ from typing import Any
 from pipeline.errors import InputError, is_number, unknown
 from pipeline.maps.expression import Expr, Foreign, Name, X, call, names, number, varies
 from pipeline.maps.family_shapes import AUTO, check_shapes, without_variable
+from pipeline.maps.family_text import as_html, as_text
 from pipeline.maps.formula import RESERVED, canonical, check_variable, parse
 from pipeline.maps.notation import hint_for
 from pipeline.maps.python_function import freeze
@@ -49,7 +50,9 @@ class Family:
     Example
     -------
     >>> Family(map="k*y - H(y) + a", variable="y", domain="auto")
-    <Family custom of a, k>
+    Family custom of a, k
+      map     k*y - H(y) + a
+      domain  y in the absorbing interval
     """
 
     def __init__(
@@ -123,7 +126,10 @@ class Family:
         self.fingerprint = digest(json.dumps(essence(self.record), sort_keys=True))
 
     def __repr__(self) -> str:
-        return f"<Family {self.name} of {', '.join(self.parameters) or 'no parameters'}>"
+        return as_text(self.record, self.parameters)
+
+    def _repr_html_(self) -> str:
+        return as_html(self.record, self.parameters)
 
     def __dask_tokenize__(self) -> str:
         return self.fingerprint

@@ -26,7 +26,7 @@ class PythonFunction:
     fingerprint: str
     arguments: tuple[str, ...] = field(compare=False)
     source: str = field(compare=False, repr=False)
-    frozen: FunctionType = field(compare=False, repr=False)
+    frozen: Any = field(compare=False, repr=False)
 
 
 def freeze(function: Callable[..., Any], label: str) -> PythonFunction:
@@ -38,13 +38,17 @@ def freeze(function: Callable[..., Any], label: str) -> PythonFunction:
         raise InputError(f"{label} must take plain named arguments, as in def f(x, slope).")
     freezer = _Freezer(label)
     frozen = freezer.function(plain)
-    try:
-        source = textwrap.dedent(inspect.getsource(plain))
-    except OSError:
-        source = plain.__name__
     # An argument with a default is a constant of the function, not a parameter of the family.
     arguments = tuple(each.name for each in parameters if each.default is each.empty)
-    return PythonFunction(freezer.digest.hexdigest(), arguments, source, frozen)
+    return PythonFunction(freezer.digest.hexdigest(), arguments, source_of(plain), frozen)
+
+
+def source_of(function: Callable[..., Any]) -> str:
+    """For people to read. Where Python has kept none, the name."""
+    try:
+        return textwrap.dedent(inspect.getsource(function))
+    except (OSError, TypeError):
+        return getattr(function, "__name__", type(function).__name__)
 
 
 def rebuilt(function: FunctionType, replace: Callable[[Any], Any]) -> FunctionType:
@@ -58,7 +62,7 @@ def rebuilt(function: FunctionType, replace: Callable[[Any], Any]) -> FunctionTy
 
 
 def names_read(code: CodeType) -> list[str]:
-    return sorted({name for inner in _code_objects(code) for name in inner.co_names})
+    return sorted({name for inner in code_objects(code) for name in inner.co_names})
 
 
 def is_library(module_name: str | None) -> bool:
@@ -66,29 +70,34 @@ def is_library(module_name: str | None) -> bool:
     return root != "__main__" and root in _LIBRARIES
 
 
-def _code_objects(code: CodeType) -> Iterator[CodeType]:
+def code_objects(code: CodeType) -> Iterator[CodeType]:
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _code_objects(constant)
+            yield from code_objects(constant)
 
 
-class _Freezer:
-    """Copies values and feeds a digest with what it copies."""
-
-    def __init__(self, label: str) -> None:
-        self.label = label
+class Digest:
+    def __init__(self) -> None:
         self.digest = hashlib.sha256()
-        self.ancestors: list[object] = []
 
     def note(self, *facts: object) -> None:
         self.digest.update(repr(facts).encode())
+
+
+class _Freezer(Digest):
+    """Copies what numba can compile. Stores hold its digests, so what it notes must not change."""
+
+    def __init__(self, label: str) -> None:
+        super().__init__()
+        self.label = label
+        self.ancestors: list[object] = []
 
     def function(self, function: FunctionType) -> FunctionType:
         if function in self.ancestors:
             raise InputError(f"{self.label}: {function.__name__} calls itself. Use a loop.")
         self.ancestors.append(function)
-        for code in _code_objects(function.__code__):
+        for code in code_objects(function.__code__):
             constants = [
                 sorted(map(repr, value)) if isinstance(value, frozenset) else value
                 for value in code.co_consts

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from html import escape
 from pathlib import Path
 from urllib.parse import quote
@@ -41,6 +41,8 @@ class Entry:
     digest: str | None
     # The checksum of each file, by its name.
     files: dict[str, str]
+    # Those of this package that computed what the pictures show.
+    versions: list[str] = field(default_factory=list)
 
 
 def checksum(path: Path) -> str | None:
@@ -59,7 +61,7 @@ def read_entry(out: Path, name: str) -> Entry | None:
     """None if it is missing or damaged: the pictures are then drawn again."""
     try:
         entry = Entry(**json.loads((out / _ENTRIES / f"{name}.json").read_bytes()))
-        texts = [entry.name, entry.title, entry.caption, *entry.files.values()]
+        texts = [entry.name, entry.title, entry.caption, *entry.files.values(), *entry.versions]
         in_folder = all(Path(file).name == file for file in entry.files)
     except (OSError, ValueError, TypeError, AttributeError):
         return None
@@ -101,7 +103,9 @@ def _section(out: Path, place: int, entry: Entry) -> str:
         figures.append(
             f"<figure>{image}<figcaption>{escape(stem)}: {links}</figcaption></figure>\n"
         )
+    versions = escape(" and ".join(entry.versions))
+    origin = f"<p><small>Computed by lorenz-sweep {versions}.</small></p>" if versions else ""
     return (
         f'<section id="entry{place}"><h2>{escape(entry.title)}</h2>\n'
-        f"<p>{escape(entry.caption)}</p>\n{''.join(figures)}</section>\n"
+        f"<p>{escape(entry.caption)}</p>\n{''.join(figures)}{origin}</section>\n"
     )

@@ -7,14 +7,18 @@ from typing import Any
 import dask
 import xarray as xr
 
+from pipeline import __version__
+from pipeline.kernels.measure import Measure
 from pipeline.kernels.record import variables_of
 from pipeline.plots.defaults import describe, drawable, drawn_unasked
 from pipeline.plots.figure import Figure
 from pipeline.plots.formats import USUAL_FORMATS, USUAL_PAPER, Paper
 from pipeline.plots.freshness import digest_of
 from pipeline.plots.index import Entry, checksums, read_entry, write_entry
-from pipeline.store.folders import Location
+from pipeline.store.folders import Location, folder_at
+from pipeline.store.opening import as_begun
 from pipeline.store.reader import Reader
+from pipeline.studies.origin import computed_by
 from pipeline.studies.study import Study, file_stem, records_of
 
 
@@ -29,7 +33,9 @@ def publish(
     """The files of `item`, given the store of each of its studies."""
     studies = [item] if isinstance(item, Study) else item.studies
     # A shared store also holds the tests of other studies.
-    parts = [(store, _variables(study)) for store, study in zip(stores, studies, strict=True)]
+    parts = [
+        (store, _variables(study, store)) for store, study in zip(stores, studies, strict=True)
+    ]
     if isinstance(item, Study):
         name, caption, draw = file_stem(item), "", None
     else:
@@ -59,7 +65,7 @@ def publish(
             for stem, view in views
             for kind in kinds
         ]
-    write_entry(out, Entry(key, title, caption, digest, checksums(paths)))
+    write_entry(out, Entry(key, title, caption, digest, checksums(paths), _versions(*datasets)))
     return paths
 
 
@@ -91,9 +97,18 @@ def publish_store(
             path = out / f"{name}_{variable}.{kind}"
             paths.append(save_captioned(view, path, paper, title, caption))
     files = (before.files if before else {}) | checksums(paths)
-    write_entry(out, Entry(f"{name}.zarr", title, caption, None, files))
+    write_entry(out, Entry(f"{name}.zarr", title, caption, None, files, _versions(dataset)))
     return paths
 
 
-def _variables(study: Study) -> list[str]:
-    return [each.name for test in records_of(study) for each in variables_of(test)]
+def _variables(study: Study, store: Location) -> list[str]:
+    tests = records_of(study)
+    if any(isinstance(test, Measure) for test in tests):
+        tests = as_begun(folder_at(store), study.plane, tests)
+    return [each.name for test in tests for each in variables_of(test)]
+
+
+def _versions(*datasets: xr.Dataset) -> list[str]:
+    """A figure with no study computes what it draws."""
+    found = {v for each in datasets for behind in computed_by(each).values() for v in behind}
+    return sorted(found) if datasets else [__version__]

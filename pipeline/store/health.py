@@ -12,14 +12,21 @@ from pipeline import codes
 from pipeline.errors import RunError
 from pipeline.store.chunks import chunk_key
 from pipeline.store.coordinates import broken_coordinates, read_coordinate
-from pipeline.store.documents import METADATA, read_document
+from pipeline.store.documents import METADATA, attributes_in, read_document
 from pipeline.store.edits import edited_values, edits_of, refusal
 from pipeline.store.folders import Folder
 from pipeline.store.manifest import Manifest
 from pipeline.store.opening import open_results, read_manifest
 from pipeline.store.survey import DAMAGED, DONE, MISSING, Survey, counts_of, survey
 from pipeline.store.tiles import Index
-from pipeline.studies.origin import axes_of, current_provenance, dimensions_of, results_of
+from pipeline.studies.origin import (
+    axes_of,
+    computed_by,
+    current_provenance,
+    dimensions_of,
+    results_of,
+)
+from pipeline.studies.provenance import versions_behind
 from pipeline.studies.slabs import slabs
 from pipeline.studies.verdicts import as_codes
 
@@ -89,6 +96,7 @@ def _examined(folder: Folder, manifest: Manifest) -> tuple[dict[str, Survey], li
 
 
 def _store_status(folder: Folder, manifest: Manifest, surveys: dict[str, Survey]) -> dict[str, Any]:
+    first = manifest.provenance.get("versions", {})
     damaged_metadata = list(_damaged_metadata(folder, manifest))
     return {
         "complete": not damaged_metadata and all(found.complete for found in surveys.values()),
@@ -105,6 +113,11 @@ def _store_status(folder: Folder, manifest: Manifest, surveys: dict[str, Survey]
             for name, found in surveys.items()
         },
         "damaged_metadata": damaged_metadata,
+        "computed_by": {
+            name: versions_behind(attributes_in(manifest.arrays.get(name)), first)
+            for name, found in surveys.items()
+            if found.tiles(DONE)
+        },
     }
 
 
@@ -122,6 +135,7 @@ def _dataset_status(dataset: xr.Dataset) -> dict[str, Any]:
         "tiles": None,
         "variables": {name: {"tiles": {}, "counts": found} for name, found in counts.items()},
         "damaged_metadata": [],
+        "computed_by": computed_by(dataset),
     }
 
 

@@ -18,11 +18,11 @@ from pipeline.store.documents import attributes_in
 from pipeline.store.tiles import Tiling
 from pipeline.studies.plane import Plane
 from pipeline.studies.points import POINT
-from pipeline.studies.provenance import as_attributes, describe, family_attribute
+from pipeline.studies.provenance import GRID, OURS, as_attributes, describe, family_attribute
 
 FORMAT_VERSION = 2
-# The attribute in which each variable repeats the provenance that only the root has otherwise.
-GRID = "grid"
+# The only version that began stores of format 1.
+_FIRST_RELEASE = "0.1.0"
 
 
 @dataclass(frozen=True)
@@ -78,6 +78,8 @@ class Manifest:
             "variables": {},
             **{key: entry for key, entry in shape.items() if entry},
         }
+        if version == 1:
+            provenance["versions"] = provenance["versions"] | {OURS: _FIRST_RELEASE}
         return cls(provenance, version=version).including(())
 
     @property

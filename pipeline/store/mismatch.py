@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from pipeline.kernels.measure import CODE
 from pipeline.maps.family import essence
 from pipeline.store.manifest import Manifest, span_of
 
@@ -13,7 +14,9 @@ def differences(
     """Each reason why results made for `wanted` cannot join those that are `stored`."""
     for what, was, now in _compared(stored, wanted):
         if was != now:
-            yield f"{what}: {was} {sides[0]}, {now} {sides[1]}"
+            line = f"{what}: {was} {sides[0]}, {now} {sides[1]}"
+            is_code = what.endswith(f".{CODE}") and not what.startswith(("fixed.", "axes."))
+            yield line + " (the function, or a helper or value that it reads, differs)" * is_code
 
 
 def _compared(stored: Manifest, wanted: Manifest) -> Iterator[tuple[str, str, str]]:

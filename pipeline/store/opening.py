@@ -9,7 +9,10 @@ import xarray as xr
 from zarr.storage import WrapperStore
 
 from pipeline.errors import InputError, RunError
+from pipeline.hints import Floats
+from pipeline.kernels.measure import Measure, places_to_try
 from pipeline.kernels.record import Test, at_revision
+from pipeline.kernels.registry import with_results_known
 from pipeline.store.chunks import Document, layout_of, unsealed
 from pipeline.store.coordinates import broken_coordinates, zarr_store
 from pipeline.store.documents import METADATA, own_documents, read_root
@@ -17,6 +20,7 @@ from pipeline.store.edits import edits_of
 from pipeline.store.folders import Folder, Location, folder_at
 from pipeline.store.manifest import Manifest
 from pipeline.store.recognition import MALFORMED, find_manifest, has_fingerprints
+from pipeline.studies.evaluation import as_points
 from pipeline.studies.origin import recorded, results_of, with_parameters
 from pipeline.studies.plane import Plane
 from pipeline.studies.provenance import family_attribute
@@ -65,10 +69,24 @@ def read_manifest(folder: Folder) -> Manifest | None:
 
 
 def as_begun(folder: Folder, plane: Plane, tests: Sequence[Test]) -> tuple[Test, ...]:
-    """Each test at the revision that the store, if there is one, began it with."""
+    """Each test with the revision and the results that the store, if any, began it with."""
     stored = find_manifest(folder, plane, tests)
-    begun = stored.provenance["tests"] if stored else {}
-    return tuple(at_revision(test, begun.get(test.name, {}).get("revision")) for test in tests)
+
+    def begun(test: Test) -> Test:
+        if stored is None or test.name not in stored.provenance["tests"]:
+            return test
+        if isinstance(test, Measure):
+            return test.giving(stored.provenance["variables"][test.name])
+        return at_revision(test, stored.provenance["tests"][test.name].get("revision"))
+
+    def sample() -> Floats:
+        places = places_to_try(plane.sizes)
+        axes = {
+            name: values[places[plane.dimension_of(name)]] for name, values in plane.axes.items()
+        }
+        return as_points(plane.family, plane.values_at(axes))
+
+    return with_results_known(map(begun, tests), plane.family, sample)
 
 
 def _opened(store: "_CheckedStore", folder: Folder) -> xr.Dataset:

@@ -15,6 +15,8 @@ Index = tuple[int, ...]
 # milliseconds of scheduling, yet only seconds of work. A small grid still gets tiles for each core.
 WANTED_TILES, USUAL_POINTS = 400, (128**2, 512**2)
 FEWEST_TILES, FEWEST_POINTS = 25, 32**2
+# The same two for a test in Python, whose points take a hundred times as long or more.
+SLOW_USUAL_POINTS, SLOW_FEWEST_POINTS = (24**2, 128**2), 1
 MAX_TILE_POINTS = 4096**2
 MAX_TILES = 10**7
 
@@ -53,10 +55,10 @@ class Tiling:
         )
 
 
-def tiling_for(shape: tuple[int, ...], side: int | None = None) -> Tiling:
+def tiling_for(shape: tuple[int, ...], side: int | None = None, slow: bool = False) -> Tiling:
     """Tiles of `side` points along each axis, or of a size that suits the grid."""
     if side is None:
-        return Tiling(shape, _default_tile(shape))
+        return Tiling(shape, _default_tile(shape, slow))
     side = whole_number("tile", side, least=1, most=MAX_AXIS_POINTS)
     tiling = Tiling(shape, tuple(min(side, size) for size in shape))
     if math.prod(tiling.tile) > MAX_TILE_POINTS:
@@ -66,10 +68,10 @@ def tiling_for(shape: tuple[int, ...], side: int | None = None) -> Tiling:
     return tiling
 
 
-def _default_tile(shape: tuple[int, ...]) -> tuple[int, ...]:
+def _default_tile(shape: tuple[int, ...], slow: bool) -> tuple[int, ...]:
     total = math.prod(shape)
-    points = float(np.clip(total / WANTED_TILES, *USUAL_POINTS))
-    points = min(points, max(total / FEWEST_TILES, FEWEST_POINTS))
+    points = float(np.clip(total / WANTED_TILES, *(SLOW_USUAL_POINTS if slow else USUAL_POINTS)))
+    points = min(points, max(total / FEWEST_TILES, SLOW_FEWEST_POINTS if slow else FEWEST_POINTS))
     sides = list(shape)
     # Short axes go first, so that the room they leave passes to the long ones.
     for done, axis in enumerate(sorted(range(len(shape)), key=shape.__getitem__)):

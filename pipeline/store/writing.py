@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 
 from pipeline.errors import InputError
 from pipeline.files import DEVICE, DRAFT_SUFFIX, unportable
+from pipeline.kernels.measure import Measure
 from pipeline.kernels.record import Test
+from pipeline.kernels.registry import check_results
 from pipeline.store.checksums import with_checksums
 from pipeline.store.chunks import chunk_key, encode
 from pipeline.store.coordinates import broken_coordinates
@@ -27,9 +29,10 @@ from pipeline.store.folders import Folder
 from pipeline.store.manifest import Manifest
 from pipeline.store.mismatch import differences
 from pipeline.store.recognition import find_manifest, has_fingerprints
-from pipeline.store.survey import Survey
+from pipeline.store.survey import DONE, Survey
 from pipeline.store.tiles import tiling_for
 from pipeline.studies.plane import Plane
+from pipeline.studies.provenance import with_our_version
 
 
 def plan_store(folder: Folder, plane: Plane, tests: Sequence[Test], tile: int | None) -> Manifest:
@@ -37,7 +40,8 @@ def plan_store(folder: Folder, plane: Plane, tests: Sequence[Test], tile: int | 
 
     A store that exists keeps its tiling, its other tests and all that a user added, or is refused.
     """
-    wanted = Manifest.of_plane(plane, tiling_for(plane.shape, tile)).including(tests)
+    tiling = tiling_for(plane.shape, tile, slow=any(isinstance(test, Measure) for test in tests))
+    wanted = Manifest.of_plane(plane, tiling).including(tests)
     if all(name.endswith(DRAFT_SUFFIX) for name in folder.children()):
         return wanted
     if (stored := find_manifest(folder, plane, tests)) is None:
@@ -50,6 +54,7 @@ def plan_store(folder: Folder, plane: Plane, tests: Sequence[Test], tile: int | 
             + "\nGive the study another name or output folder, or delete that store."
         )
     planned = stored.including(tests)
+    check_results(planned.provenance["variables"], plane.family)
     added = {k: own for k in wanted.dtypes if (own := read_document(folder, k))}
     for name, document in added.items():
         if fingerprint_in(document) != planned.fingerprints[name]:
@@ -62,10 +67,14 @@ def plan_store(folder: Folder, plane: Plane, tests: Sequence[Test], tile: int | 
 
 
 def with_surveys(manifest: Manifest, surveys: Mapping[str, Survey]) -> Manifest:
-    """With the checksums of the tiles that are done, in a format that has them."""
-    arrays = dict(manifest.arrays)
-    for name in surveys.keys() & arrays.keys() if manifest.version > 1 else ():
-        attributes = with_checksums(attributes_in(arrays[name]), surveys[name].checksums)
+    """With the checksums of the tiles that are done, and our version where tiles are left."""
+    arrays, first = dict(manifest.arrays), manifest.provenance.get("versions", {})
+    for name in surveys.keys() & arrays.keys():
+        attributes, found = attributes_in(arrays[name]), surveys[name]
+        if manifest.version > 1:
+            attributes = with_checksums(attributes, found.checksums)
+        if not found.complete:
+            attributes = with_our_version(attributes, first, has_begun=found.tiles(DONE) > 0)
         arrays[name] = arrays[name] | {"attributes": attributes}
     return replace(manifest, arrays=arrays)
 

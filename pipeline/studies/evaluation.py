@@ -1,6 +1,7 @@
 """Run tests at any points, in memory or lazily, with no cluster and no store."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from pipeline.errors import InputError
 from pipeline.hints import Array, Floats
+from pipeline.kernels.measure import Measure, places_to_try
 from pipeline.kernels.record import Test, attributes_of, run_test, variables_of
-from pipeline.kernels.registry import Tests, resolve_tests
+from pipeline.kernels.registry import Tests, resolve_tests, with_results_known
 from pipeline.kernels.unanswered import Unanswered, find_unanswered
 from pipeline.maps.builtin import resolve_family
 from pipeline.maps.family import Family
@@ -24,8 +26,9 @@ def evaluate(family: str | Family, tests: Tests, **parameters: Any) -> xr.Datase
     ----------
     family : str or Family
         The name of a built-in family, or your own.
-    tests : str, test or list
-        Names such as "leo", or records with settings such as `Leo(iterations=5000)`.
+    tests : str, test, function or list
+        Names such as "leo", records with settings such as `Leo(iterations=5000)`, and your own
+        functions of a `Map`, which return a number or a dict of numbers.
     **parameters : float, array or DataArray
         They broadcast: arrays by NumPy's rules, DataArrays by dimension name. If any is backed by
         Dask, the result is lazy and chunked like it.
@@ -38,6 +41,7 @@ def evaluate(family: str | Family, tests: Tests, **parameters: Any) -> xr.Datase
     resolved = resolve_family(family, parameters)
     records = resolve_tests(tests, resolved)
     labelled = _labelled(parameters)
+    records = with_results_known(records, resolved, partial(_sample, resolved, labelled))
     results = {}
     for test in records:
         variables = variables_of(test)
@@ -69,13 +73,29 @@ def run_on_grid(
 ) -> tuple[dict[str, Array], Unanswered | None]:
     """The test's variables, in the shape that `values` broadcast to."""
     shape = np.broadcast_shapes(*map(np.shape, values.values()))
+    points = as_points(family, values)
+    if isinstance(test, Measure):
+        results, unanswered = test.measured(family, points)
+    else:
+        results = run_test(test, family, points)
+        unanswered = find_unanswered(test, family, points, results)
+    return {name: result.reshape(shape) for name, result in results.items()}, unanswered
+
+
+def as_points(family: Family, values: Mapping[str, ArrayLike]) -> Floats:
+    """A row for each point that `values` broadcast to, and a column a parameter."""
+    shape = np.broadcast_shapes(*map(np.shape, values.values()))
     grid: Floats = np.empty((*shape, len(family.parameters)))
     for column, name in enumerate(family.parameters):
         grid[..., column] = values[name]
-    points = grid.reshape(int(np.prod(shape)), len(family.parameters))
-    results = run_test(test, family, points)
-    shaped = {name: result.reshape(shape) for name, result in results.items()}
-    return shaped, find_unanswered(test, family, points, results)
+    return grid.reshape(int(np.prod(shape)), len(family.parameters))
+
+
+def _sample(family: Family, labelled: Mapping[str, xr.DataArray]) -> Floats:
+    sizes = {dim: size for array in labelled.values() for dim, size in array.sizes.items()}
+    places = {dim: xr.Variable("_tried", at) for dim, at in places_to_try(sizes).items()}
+    chosen = {k: v.variable.isel(places, missing_dims="ignore") for k, v in labelled.items()}
+    return as_points(family, {name: each.values for name, each in chosen.items()})
 
 
 def _run_on_block(*blocks: Array, names: tuple[str, ...], family: Family, test: Test) -> Any:

@@ -12,7 +12,7 @@ import xarray as xr
 
 from pipeline.errors import InputError
 from pipeline.files import unportable
-from pipeline.studies.provenance import FAMILY_RECORD
+from pipeline.studies.provenance import FAMILY_RECORD, GRID, versions_behind
 
 
 def recorded(dataset: xr.Dataset) -> dict[str, Any]:
@@ -118,6 +118,18 @@ def current_provenance(dataset: xr.Dataset) -> dict[str, Any]:
     provenance |= {"formulas": formulas_of(dataset)}
     stale = ("axes", "tile", "derived", "scattered")
     return {key: value for key, value in provenance.items() if key not in stale}
+
+
+def computed_by(dataset: xr.Dataset) -> dict[str, list[str]]:
+    """The versions of this package that computed each result."""
+
+    def first(attributes: Any) -> dict[str, str]:
+        with suppress(KeyError, TypeError, ValueError):
+            return json.loads(attributes[GRID])["versions"]
+        return recorded(dataset).get("versions", {})
+
+    found = {name: dataset[name].attrs for name in results_of(dataset)}
+    return {name: versions_behind(each, first(each)) for name, each in found.items()}
 
 
 def _is_numeric(array: xr.DataArray) -> bool:

@@ -11,6 +11,7 @@ import tomli_w
 
 from pipeline.errors import InputError, unknown
 from pipeline.files import user_path
+from pipeline.kernels.measure import Measure
 from pipeline.kernels.record import Test
 from pipeline.kernels.registry import ALL_TEST_NAMES, make_test
 from pipeline.maps.builtin import is_builtin
@@ -108,6 +109,8 @@ def study_text(study: Study) -> str:
     plane, tests = study.plane, records_of(study)
     if plane.family.has_python:
         raise InputError("a family of Python functions cannot be saved as TOML. Use a .py study.")
+    if any(isinstance(test, Measure) for test in tests):
+        raise InputError("your own measure cannot be saved as TOML. Use a .py study.")
     table = {
         "name": study.name,
         "title": study.title,

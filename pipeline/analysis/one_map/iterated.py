@@ -1,16 +1,17 @@
 """One map as a function, and its orbits: all that its density and firing are found from."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pipeline.errors import InputError, is_number
+from pipeline.errors import AssumptionError, InputError, is_number
 from pipeline.hints import Floats
+from pipeline.kernels.common.crowd import located_together
 from pipeline.kernels.common.orbit import BROKEN_ORBIT, fill_orbits
-from pipeline.kernels.common.routes import locate
+from pipeline.kernels.common.routes import Located, locate
 from pipeline.kernels.record import MAX_SEED
 from pipeline.maps.admissibility import failed_condition
 from pipeline.maps.builtin import resolve_family
@@ -30,8 +31,22 @@ class IteratedMap:
         self.parameters = {name: real_number(name, value) for name, value in parameters.items()}
         if (condition := failed_condition(self.family, self.parameters)) is not None:
             raise InputError(f"{self!r} is not admissible: {condition} fails.")
-        self._found = locate(self.family, self.parameters)
-        self.lower, self.upper = self._found.lower, self._found.upper
+        self._place(locate(self.family, self.parameters))
+
+    def _place(self, found: Located) -> None:
+        self._found, self.lower, self.upper = found, found.lower, found.upper
+
+    @classmethod
+    def _at_each(cls, family: Family, points: Floats) -> Iterator[Self]:
+        """The maps at admissible points, for far less than it costs to make each alone."""
+        for values, found in located_together(family, points):
+            m = object.__new__(cls)
+            m.family, m.parameters = family, values
+            m._place(found)
+            yield m
+
+    def __dask_tokenize__(self) -> object:
+        return self.family.fingerprint, sorted(self.parameters.items())
 
     @property
     def cuts(self) -> tuple[float, ...]:
@@ -92,7 +107,9 @@ class IteratedMap:
             start=np.nan if start is None else float(start),
         )
         if np.isnan(terms[0, 0]):
-            raise InputError(f"{self!r}: {BROKEN_ORBIT}. Check the family's formulas and domain.")
+            raise AssumptionError(
+                f"{self!r}: {BROKEN_ORBIT}. Check the family's formulas and domain."
+            )
         return terms[0]
 
     def spikes(
@@ -107,9 +124,9 @@ class IteratedMap:
 
     def _require(self, lorenz: bool, purpose: str) -> None:
         if lorenz and not (self.family.has_cut or self.cuts or self._found.flaw):
-            raise InputError(f"{self!r} has no {purpose}: it has no cut.")
+            raise AssumptionError(f"{self!r} has no {purpose}: it has no cut.")
         if (flaw := self._found.lorenz_flaw if lorenz else self._found.self_map_flaw) != FIT:
-            raise InputError(f"{self!r} has no {purpose}: {FLAWS[flaw]}.")
+            raise AssumptionError(f"{self!r} has no {purpose}: {FLAWS[flaw]}.")
 
 
 def _evaluated(formula: Expr, values: Mapping[str, float], x: ArrayLike) -> Any:

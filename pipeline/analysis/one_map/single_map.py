@@ -9,7 +9,7 @@ from pipeline.analysis.one_map.density import bin_densities, why_no_density
 from pipeline.analysis.one_map.firing import firing_pattern
 from pipeline.analysis.one_map.iterated import IteratedMap
 from pipeline.analysis.one_map.periodic_orbits import PeriodicOrbit, periodic_orbits
-from pipeline.errors import AssumptionWarning, InputError
+from pipeline.errors import AssumptionError, AssumptionWarning
 from pipeline.kernels.entropy.kneading import kneading_sequences
 from pipeline.maps.flaws import FIT, FLAWS
 from pipeline.studies.plane import whole_number
@@ -78,7 +78,7 @@ class Map(IteratedMap):
         """
         up_to = whole_number("up_to", up_to, 1, 1000)
         if self._found.flaw != FIT:
-            raise InputError(f"{self!r} has no list of orbits: {FLAWS[self._found.flaw]}.")
+            raise AssumptionError(f"{self!r} has no list of orbits: {FLAWS[self._found.flaw]}.")
         return periodic_orbits(self, up_to)
 
     def density(self, bins: int = 1000) -> "xr.DataArray":
@@ -140,4 +140,6 @@ class Map(IteratedMap):
 
     def _refuse_density(self, reason: str | None) -> None:
         if reason:
-            raise InputError(f"{self!r} has no invariant density: {reason}. Look at its orbit.")
+            raise AssumptionError(
+                f"{self!r} has no invariant density: {reason}. Look at its orbit."
+            )

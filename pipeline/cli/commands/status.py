@@ -50,5 +50,14 @@ def _lines(status: dict[str, Any]) -> Iterator[str]:
     if status["edits"]:
         yield "Edited after its run, so it cannot be resumed or verified"
         yield from (f"  {edit}" for edit in status["edits"])
-    if version := status["versions"].get("lorenz-sweep"):
-        yield f"Begun by lorenz-sweep {version}"
+    yield from _version_lines(status["versions"].get("lorenz-sweep"), status["computed_by"])
+
+
+def _version_lines(first: str | None, computed_by: dict[str, list[str]]) -> Iterator[str]:
+    results: dict[str, list[str]] = {}
+    for name, versions in computed_by.items():
+        results.setdefault(" and ".join(versions), []).append(name)
+    if first and [*results] != [first]:
+        yield f"Begun by lorenz-sweep {first}"
+    for versions, names in results.items():
+        yield f"Computed by lorenz-sweep {versions}" + f": {', '.join(names)}" * (len(results) > 1)

@@ -156,11 +156,18 @@ class Located:
         self.values = values_of(Route(np.arange(1), self.family, self.point)) | dict(values)
         self.lower, self.upper = (float(end[0]) for end in ends_of(self.family, self.point))
 
+    def _route(self, demand: Demand, as_typed: bool = True) -> Route | int:
+        family, point = self._typed if as_typed else (self.family, self.point)
+        return route_of(family, point, demand)
+
+    def _screened(self) -> int:
+        return int(screen.flaws(self.family, self.point, lorenz=False)[0])
+
     @cached_property
     def _by_pieces(self) -> Route | int:
         if self._typed[0].finds_domain and np.isnan(self.lower):
             return flaws.NOT_ABSORBED
-        return route_of(self.family, self.point, Demand(PIECES))
+        return self._route(Demand(PIECES), as_typed=False)
 
     @property
     def flaw(self) -> int:
@@ -186,24 +193,24 @@ class Located:
         """FIT if it has orbits, which a map with too many pieces does too."""
         if self._typed[0].finds_domain and np.isnan(self.lower):
             return flaws.NOT_ABSORBED
-        return int(screen.flaws(self.family, self.point, lorenz=False)[0])
+        return self._screened()
 
     @cached_property
     def lorenz(self) -> tuple[Family, dict[str, float]] | None:
         """The map as a two-branch family and its values, if it is a Lorenz map."""
-        return _with_values(route_of(*self._typed, Demand(PIECES, tuned=True)))
+        return _with_values(self._route(Demand(PIECES, tuned=True)))
 
     @property
     def lorenz_flaw(self) -> int:
         if self.lorenz:
             return flaws.FIT
-        route = route_of(*self._typed, Demand(LORENZ))
+        route = self._route(Demand(LORENZ))
         return route if isinstance(route, int) else flaws.NOT_TWO_PIECES
 
     @cached_property
     def core(self) -> tuple[Family, dict[str, float]] | None:
         """The same for the map between the two images of its cut."""
-        return self.lorenz or _with_values(route_of(*self._typed, Demand(LORENZ, True, True, True)))
+        return self.lorenz or _with_values(self._route(Demand(LORENZ, True, True, True)))
 
     def narrower_domain(self) -> tuple[float, float] | None:
         """What domain = "auto" would give, if the map is not onto and that lies within its own."""
