@@ -18,8 +18,8 @@ from pipeline.analysis.summary import unstacked, unused_name
 from pipeline.errors import InputError, require_extra
 from pipeline.files import rename
 from pipeline.store.checksums import CHECKSUMS
-from pipeline.store.manifest import GRID
 from pipeline.studies.origin import axes_of, current_provenance, dimensions_of, with_parameters
+from pipeline.studies.provenance import GRID
 from pipeline.studies.slabs import slabs
 from pipeline.studies.verdicts import with_codes
 

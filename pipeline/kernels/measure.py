@@ -29,7 +29,7 @@ from pipeline.sources import PACKAGE
 
 # The one setting of a measure: the fingerprint of its function.
 CODE = "code"
-# To learn the names of its results, it is tried at admissible points of a sample until it gives any.
+# It is tried at the admissible points of a sample, until it gives results and so their names.
 SAMPLE_POINTS, MOST_TRIALS, MOST_FAILED_TRIALS = 2**16, 500, 20
 
 # By name, like the tests in the registry: `Map` is built on the kernels.

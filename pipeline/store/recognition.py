@@ -19,10 +19,10 @@ from pipeline.store.documents import (
     read_root,
 )
 from pipeline.store.folders import Folder
-from pipeline.store.manifest import FORMAT_VERSION, GRID, Manifest
+from pipeline.store.manifest import FORMAT_VERSION, Manifest
 from pipeline.store.tiles import Tiling
 from pipeline.studies.plane import Plane
-from pipeline.studies.provenance import FAMILY_RECORD
+from pipeline.studies.provenance import FAMILY_RECORD, GRID
 
 # What reading a field of metadata raises if it is not as a run wrote it.
 MALFORMED = (ValueError, LookupError, TypeError, AttributeError, ZeroDivisionError)

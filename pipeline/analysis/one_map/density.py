@@ -7,7 +7,7 @@ import numpy as np
 from pipeline.analysis.one_map.attractors import Attractors
 from pipeline.analysis.one_map.iterated import IteratedMap
 from pipeline.analysis.one_map.neutral_points import sticky_point
-from pipeline.errors import InputError
+from pipeline.errors import AssumptionError
 from pipeline.hints import Floats
 from pipeline.kernels.common.orbit import fill_orbits
 from pipeline.kernels.common.pieces import END
@@ -124,7 +124,7 @@ def _transitions(m: IteratedMap, grid: _Grid) -> tuple[Floats, Floats, Floats]:
     # Sampling inside a piece keeps clear of a jump at its end.
     first, second = (grid.place(m(grid.point(middles + side * lengths / 4))) for side in (-1, 1))
     if np.isnan(first + second).any():
-        raise InputError("this map gives NaN in places, so it has no invariant density.")
+        raise AssumptionError("this map gives NaN in places, so it has no invariant density.")
     centres, reach = (first + second) / 2, abs(second - first)
     starts = np.clip(centres - reach, 0, cells - 1e-6)
     ends = np.clip(centres + reach, starts + 1e-7, cells)

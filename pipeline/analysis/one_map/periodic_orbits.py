@@ -6,7 +6,7 @@ import numpy as np
 
 from pipeline.analysis.one_map.iterated import IteratedMap
 from pipeline.compiler.entry import run_kernel
-from pipeline.errors import InputError
+from pipeline.errors import AssumptionError
 from pipeline.hints import Floats
 from pipeline.kernels.attractor.fixed_points import (
     CONTINUUM,
@@ -41,7 +41,7 @@ def periodic_orbits(m: IteratedMap, up_to: int) -> list[PeriodicOrbit]:
     found, rows = m._found, np.empty((MOST_POINTS, 4))
     count = run_kernel(periodic_kernel, found.family, found.point[0], found.table, up_to, rows)
     if count < 0:
-        raise InputError(f"{m!r} {_REFUSALS[count].format(up_to)}")
+        raise AssumptionError(f"{m!r} {_REFUSALS[count].format(up_to)}")
     orbits, first = [], 0
     while first < count:
         stop = first + int(rows[first, PERIOD])

@@ -40,6 +40,8 @@ class Request:
     memory: str | None = None
     walltime: str | None = None
     interface: str | None = None
+    # Whether a user's function is to run, which holds the GIL.
+    runs_python: bool = False
 
     def __post_init__(self) -> None:
         _load_jobqueue()
@@ -111,7 +113,7 @@ class Request:
             "walltime": self._time_text(walltime) if walltime else self._walltime() or None,
             "interface": self.interface,
             # Threads share one compilation, and kernels release the GIL.
-            "processes": self.configured("processes") or 1,
+            "processes": self.configured("processes") or (cores if self.runs_python else 1),
             "python": self.configured("python") or shlex.quote(sys.executable),
             "death_timeout": self.configured("death-timeout") or DEATH_TIMEOUT_SECONDS,
             "worker_extra_args": [*map(shlex.quote, arguments)]

@@ -1,9 +1,15 @@
 """Clusters on this machine, and connections to those that others started."""
 
-from collections.abc import Iterator
+import os
+import signal
+import sys
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
+from importlib.machinery import ModuleSpec
+from multiprocessing import current_process, resource_tracker
 
+import dask.config
 from dask.system import CPU_COUNT
 from distributed import Client, Nanny, Scheduler, SpecCluster, Worker
 from distributed.comm import inproc
@@ -18,6 +24,7 @@ from pipeline.engine.clusters.common import (
     make_room_for,
     own_settings,
 )
+from pipeline.engine.job import Job
 from pipeline.errors import InputError, RunError
 
 
@@ -35,7 +42,8 @@ def threads(count: int | None = None) -> Iterator[Cluster]:
             cluster.client.sync(worker.close, executor_wait=False)
 
 
-def processes(count: int | None = None) -> AbstractContextManager[Cluster]:
+@contextmanager
+def processes(count: int | None = None) -> Iterator[Cluster]:
     """Workers with a thread each, which are restarted if they die."""
     fitting = make_room_for(count or CPU_COUNT)
     if fitting < (count or 1):
@@ -43,7 +51,52 @@ def processes(count: int | None = None) -> AbstractContextManager[Cluster]:
             f"the limit on open files (ulimit -Hn) allows {fitting} worker processes. "
             "Give fewer --workers, or use --cluster local."
         )
-    return _local_cluster(Nanny, fitting, 1, protocol="tcp://", host=LOOPBACK)
+    with (
+        _sparing_the_caller(),
+        _local_cluster(_Nanny, fitting, 1, protocol="tcp://", host=LOOPBACK) as cluster,
+    ):
+        yield cluster
+
+
+def this_machine(jobs: Sequence[Job], count: int | None = None) -> AbstractContextManager[Cluster]:
+    """Threads, unless a user's function is to run: it holds the GIL, and needs processes."""
+    tiles = sum(job.tiles_left for job in jobs)
+    # A pool's worker may start no process, and no other process sees a store in memory.
+    is_alone = current_process().daemon or any(j.folder.address.startswith("memory:") for j in jobs)
+    if is_alone or not any(job.runs_python for job in jobs):
+        return threads(count)
+    return processes(max(make_room_for(min(count or CPU_COUNT, tiles)), 1))
+
+
+@contextmanager
+def _sparing_the_caller() -> Iterator[None]:
+    """Keep workers from running the caller's script, and Dask from changing its environment.
+
+    A spawned process runs the script again, unless that is a module called __main__. Workers need
+    nothing from it, since its functions travel by value. So it needs no guard, on any system.
+    """
+    main = sys.modules["__main__"]
+    before = {k: os.environ.get(k) for k in dask.config.get("distributed.nanny.pre-spawn-environ")}
+    spec, main.__spec__ = getattr(main, "__spec__", None), ModuleSpec("__main__", None)
+    try:
+        yield
+    finally:
+        main.__spec__ = spec
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
+
+
+class _Nanny(Nanny):
+    async def instantiate(self) -> Status:
+        """Ctrl-C reaches workers too, and is the driver's to act on: they inherit a deaf ear."""
+        if sys.platform != "win32":
+            # This unblocks the signal when it first runs, so it must not come later.
+            resource_tracker.ensure_running()
+            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        return await super().instantiate()
 
 
 @contextmanager
