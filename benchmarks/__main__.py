@@ -3,7 +3,17 @@
 import subprocess
 import sys
 
-USUAL = ("kernels", "one_formula", "assembly", "peers", "overhead", "commands", "scale", "atlas")
+USUAL = (
+    "kernels",
+    "one_formula",
+    "own_measures",
+    "assembly",
+    "peers",
+    "overhead",
+    "commands",
+    "scale",
+    "atlas",
+)
 # The first takes minutes and the second needs Chromium, so they run only when named.
 ON_REQUEST = ("billion", "explorer_zoom")
 

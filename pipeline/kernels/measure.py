@@ -152,16 +152,15 @@ def measure_of(function: Callable[..., Any], name: str | None = None) -> Measure
         raise InputError(
             'a lambda has no name for its result. Use def, or give one: {"rate": lambda m: ...}.'
         )
-    # Some callables do not tell their signature.
-    with suppress(ValueError):
-        signature = inspect.signature(function, follow_wrapped=False)
-        try:
-            signature.bind(None)
-        except TypeError as error:
-            raise InputError(
-                f"{name} must take one argument, a pipeline.Map ({error}). The parameters are in "
-                "m.parameters. Give any other argument a default, or use functools.partial."
-            ) from None
+    try:
+        inspect.signature(function, follow_wrapped=False).bind(None)
+    except ValueError:
+        pass  # Some callables do not tell their signature.
+    except TypeError as error:
+        raise InputError(
+            f"{name} must take one argument, a pipeline.Map ({error}). The parameters are in "
+            "m.parameters. Give any other argument a default, or use functools.partial."
+        ) from None
     return Measure(name=name, function=snapshot(function, name))
 
 

@@ -2,12 +2,13 @@
 
 import functools
 import io
+import marshal
 import pickle
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -60,6 +61,9 @@ class Packer(cloudpickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, ModuleType) and value in self.members:
             return ModuleType, (value.__name__,), self.members[value]
+        if isinstance(value, CodeType):
+            # cloudpickle would drop the name of the file, which errors cite.
+            return marshal.loads, (marshal.dumps(value),)
         if not isinstance(value, FunctionType | type):
             return reduced_wrapper(value)
         name = value.__module__
