@@ -6,11 +6,11 @@ import sys
 USUAL = (
     "kernels",
     "one_formula",
-    "own_measures",
     "assembly",
     "peers",
     "overhead",
     "commands",
+    "drawing",
     "scale",
     "atlas",
 )
