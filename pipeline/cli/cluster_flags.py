@@ -3,6 +3,7 @@
 import argparse
 import re
 import sys
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,6 +13,7 @@ from pipeline.errors import InputError, unknown
 if TYPE_CHECKING:
     from pipeline.engine.clusters.common import Cluster
     from pipeline.engine.clusters.job_script import Request
+    from pipeline.engine.job import Job
 
 BATCH_SYSTEMS = ("slurm", "pbs", "sge", "lsf")
 KINDS = ("local", "processes", *BATCH_SYSTEMS, "mpi")
@@ -36,7 +38,7 @@ def add_cluster_flags(parser: argparse.ArgumentParser) -> None:
         default="local",
         type=lambda text: text if ":" in text else text.casefold(),
         metavar="KIND|ADDRESS",
-        help=f"{', '.join(KINDS)}, or a scheduler's address (default: local, which is threads)",
+        help=f"{', '.join(KINDS)}, or a scheduler's address (default: local, this machine's cores)",
     )
     add(
         "--workers",
@@ -69,10 +71,11 @@ def check_cluster_flags(arguments: argparse.Namespace) -> None:
         job_request(arguments)
 
 
-def job_request(arguments: argparse.Namespace) -> "Request":
+def job_request(arguments: argparse.Namespace, jobs: Sequence["Job"] = ()) -> "Request":
     from pipeline.engine.clusters.job_script import Request
 
-    return Request(arguments.cluster, **{flag: getattr(arguments, flag) for flag in _JOB_FLAGS})
+    flags = {flag: getattr(arguments, flag) for flag in _JOB_FLAGS}
+    return Request(arguments.cluster, **flags, runs_python=any(job.runs_python for job in jobs))
 
 
 def local_cores(arguments: argparse.Namespace) -> int:
@@ -82,12 +85,16 @@ def local_cores(arguments: argparse.Namespace) -> int:
     return min(arguments.workers or CPU_COUNT, CPU_COUNT) if is_local else 0
 
 
-def start_cluster(arguments: argparse.Namespace, shared: Path) -> "AbstractContextManager[Cluster]":
+def start_cluster(
+    arguments: argparse.Namespace, shared: Path, jobs: Sequence["Job"]
+) -> "AbstractContextManager[Cluster]":
     """For every kind but MPI, whose ranks are there already."""
     from pipeline.engine.clusters import batch, local
 
     if arguments.cluster in BATCH_SYSTEMS:
-        return batch.batch_jobs(job_request(arguments), arguments.workers or 1, shared)
-    if start := {"local": local.threads, "processes": local.processes}.get(arguments.cluster):
-        return start(arguments.workers)
+        return batch.batch_jobs(job_request(arguments, jobs), arguments.workers or 1, shared)
+    if arguments.cluster == "local":
+        return local.this_machine(jobs, arguments.workers)
+    if arguments.cluster == "processes":
+        return local.processes(arguments.workers)
     return local.given(arguments.cluster)

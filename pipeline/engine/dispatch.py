@@ -36,6 +36,9 @@ class Progress:
     compiling: bool = False
     note: str = ""
     failures: list[str] = field(default_factory=list)
+    # How many failed in a user's own measure, and the first error of each measure.
+    mistaken: int = 0
+    mistakes: dict[str, str] = field(default_factory=dict)
     unanswered: dict[str, Unanswered] = field(default_factory=dict)
 
 
@@ -127,7 +130,11 @@ class Dispatcher:
         attempt = self.running.pop(future)
         future.release()
         _raise_if_fatal(answer)
-        if isinstance(answer, Outcome) and answer.failure is None:
+        if isinstance(answer, Outcome) and answer.mistakes:
+            self.progress.failed += 1
+            self.progress.mistaken += 1
+            self.progress.mistakes = answer.mistakes | self.progress.mistakes
+        elif isinstance(answer, Outcome) and answer.failure is None:
             self._succeed(attempt.task, answer)
         elif isinstance(answer, KilledWorker):
             if attempt.alone:

@@ -10,7 +10,9 @@ import xarray as xr
 from dask.system import CPU_COUNT
 
 from pipeline.engine.helpers import compiling_ahead
+from pipeline.engine.interrupt import interrupt_in_one_line
 from pipeline.engine.job import Job
+from pipeline.engine.progress import shown_progress
 from pipeline.errors import InputError, RunError
 from pipeline.kernels.registry import Tests, resolve_tests
 from pipeline.store.folders import Location
@@ -36,17 +38,40 @@ def sweep(
 ) -> xr.Dataset:
     """Run `tests` at every point of `plane`, keep the results in `store`, and open it lazily.
 
-    `store` is a path or an fsspec URL. Only what it lacks is computed. `client` is a
-    `distributed.Client`, a scheduler's address, or None for a thread on each core of this machine.
-    `tile` is the number of points along each side of a tile, for a new store.
-    """
-    from pipeline.engine.clusters.local import given, threads
+    Only what the store lacks is computed, so the same call goes on after an interrupt. A notebook
+    or a terminal shows a progress bar.
 
+    Parameters
+    ----------
+    plane : Plane
+        The maps.
+    tests : str, test, function or list
+        Names such as "leo", records with settings such as `Leo(iterations=5000)`, and your own
+        functions of a `Map`, which return a number or a dict of numbers.
+    store : path or str
+        A folder such as "leo.zarr", or an fsspec URL.
+    client : distributed.Client or str, optional
+        A cluster, or its scheduler's address. By default, every core of this machine.
+    tile : int, optional
+        The number of points along each side of a tile, for a new store.
+
+    Examples
+    --------
+    >>> plane = pipeline.Plane("beta", {"alpha": [0.1, 0.4]}, {"beta": 1.2})
+    >>> pipeline.sweep(plane, "leo", "two_maps.zarr").leo.values.tolist()
+    [1, 0]
+    """
     if not isinstance(plane, Plane):
         raise InputError(f"plane must be a pipeline.Plane, not {plane!r:.60}.")
-    connect = threads if client is None else partial(given, client)
-    job = Job(plane, resolve_tests(tests, plane.family), store, tile)
-    complete([job], connect, cores=CPU_COUNT if client is None else 0)
+    with interrupt_in_one_line(), shown_progress(in_logs=False) as watch:
+        from pipeline.engine.clusters.local import given, this_machine
+        from pipeline.engine.dispatch import Progress
+
+        job = Job(plane, resolve_tests(tests, plane.family), store, tile)
+        if job.tiles_left:
+            watch(Progress(job.tiles_left))
+        connect = partial(this_machine, [job]) if client is None else partial(given, client)
+        complete([job], connect, watch, CPU_COUNT if client is None else 0)
     return open_results(store)
 
 
@@ -95,7 +120,12 @@ def _compute(jobs: Sequence[Job], connect: Connect, watch: "Watcher", helped: bo
 
 
 def _failure_report(progress: "Progress") -> RunError:
-    unlisted = progress.failed - len(progress.failures)
-    heading = f"{progress.failed:,} of {progress.total:,} tiles kept failing; the rest are done:"
-    lines = [heading, *sorted(progress.failures)] + [f"and {unlisted:,} more"] * bool(unlisted)
-    return RunError("\n  ".join(lines) + "\nThe same command tries them again.")
+    unlisted = progress.failed - progress.mistaken - len(progress.failures)
+    how = "failed" if progress.mistaken else "kept failing"
+    heading = f"{progress.failed:,} of {progress.total:,} tiles {how}; the rest are done:"
+    lines = [heading, *progress.mistakes.values(), *sorted(progress.failures)]
+    lines += [f"and {unlisted:,} more"] * bool(unlisted)
+    advice = "The same command tries them again."
+    if progress.mistaken:
+        advice += " Once changed, a function needs another store or another name."
+    return RunError("\n  ".join(lines) + f"\n{advice}")

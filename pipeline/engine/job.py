@@ -7,6 +7,7 @@ import numpy as np
 
 from pipeline.engine.task import TileTask, unwritable
 from pipeline.errors import InputError
+from pipeline.kernels.measure import Measure
 from pipeline.kernels.record import CellTest, Test, variables_of
 from pipeline.store.documents import fingerprint_in
 from pipeline.store.edits import edited_values, refusal
@@ -27,7 +28,7 @@ class Job:
     ) -> None:
         self.plane, self.folder = plane, folder_at(store)
         self.tests = as_begun(self.folder, plane, tests)
-        self.variables = [variable.name for test in tests for variable in variables_of(test)]
+        self.variables = [each.name for test in self.tests for each in variables_of(test)]
         self._side = tile
         on_cells = [test for test in tests if isinstance(test, CellTest)]
         if on_cells and plane.scattered:
@@ -70,6 +71,11 @@ class Job:
     @property
     def tiles_left(self) -> int:
         return self.tiles_lacking(self.tests)
+
+    @property
+    def runs_python(self) -> bool:
+        """Whether a user's own measure has tiles left."""
+        return any(isinstance(test, Measure) and self.tiles_lacking([test]) for test in self.tests)
 
     def tiles_lacking(self, tests: Sequence[Test]) -> int:
         states = [self._found[each.name].states for test in tests for each in variables_of(test)]

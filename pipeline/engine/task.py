@@ -4,7 +4,7 @@ import errno
 import pickle
 import socket
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from pipeline.compiler.entry import telling
 from pipeline.engine.compiling import announce
-from pipeline.errors import InputError, RunError
+from pipeline.errors import InputError, MeasureError, RunError
 from pipeline.hints import Array, Floats
 from pipeline.kernels.record import CellTest, Test
 from pipeline.kernels.unanswered import Unanswered
@@ -41,6 +41,8 @@ class Outcome:
     unanswered: tuple[Unanswered, ...] = ()
     failure: str | None = None
     fatal: Exception | None = None
+    # The errors of a user's own measures, by name. Another try would only repeat them.
+    mistakes: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -78,12 +80,16 @@ class TileTask:
         return run_on_grid(test, self.family, values)
 
     def run(self) -> Outcome:
-        unanswered = []
+        unanswered, mistakes = [], {}
         try:
             self._check_store(next(iter(self.fingerprints)))
             for test in self.tests:
-                with telling(announce):
-                    results, without_result = self.compute(test)
+                try:
+                    with telling(announce):
+                        results, without_result = self.compute(test)
+                except MeasureError as error:
+                    mistakes[test.name] = str(error)
+                    continue
                 unanswered += [without_result] if without_result else []
                 for name, values in results.items():
                     # Again, since a worker can outlive its run and find another store here.
@@ -97,7 +103,7 @@ class TileTask:
             ):
                 return Outcome(fatal=unwritable(self.folder, error))
             return Outcome(failure=f"{type(error).__name__}: {error}")
-        return Outcome(tuple(unanswered))
+        return Outcome(tuple(unanswered), mistakes=mistakes)
 
     def _check_store(self, variable: str) -> None:
         found = fingerprint_in(read_document(self.folder, variable))

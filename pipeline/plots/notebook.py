@@ -4,7 +4,6 @@ HoloViews' own display fetches its scripts. Ours is the page that `plots.save` w
 with a PNG for viewers that run no scripts.
 """
 
-import sys
 from contextlib import suppress
 from html import escape
 from importlib import import_module
@@ -16,6 +15,7 @@ from pipeline.errors import InputError
 from pipeline.plots.formats import Paper
 from pipeline.plots.pages import page
 from pipeline.plots.printing import printed
+from pipeline.shells import in_notebook
 
 STILL_DPI = 96
 
@@ -37,8 +37,7 @@ addEventListener("resize", fit)
 
 def import_hvplot() -> None:
     """In a notebook that import would also write scripts that fetch Bokeh into the cell."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    if shell is None or not hasattr(shell, "kernel"):
+    if not in_notebook():
         import_module("hvplot.xarray")
         return
     from holoviews.ipython.display_hooks import pprint_display

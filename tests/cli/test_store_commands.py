@@ -8,8 +8,8 @@ import pytest
 from sweep_kit import PLANE, Sum, files_of
 
 import pipeline
-from pipeline.cli.progress import Narrator, shown_progress
 from pipeline.engine.dispatch import Progress
+from pipeline.engine.progress import Narrator, shown_progress
 from pipeline.store.opening import open_results
 
 STUDY = """

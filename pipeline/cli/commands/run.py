@@ -62,9 +62,9 @@ def _run(arguments: argparse.Namespace, connect: "Connect | None" = None) -> Non
     from pipeline.cli.counts import count_lines
     from pipeline.cli.outputs import Outputs
     from pipeline.cli.painter import Painter
-    from pipeline.cli.progress import shown_progress
     from pipeline.cli.studies import load_studies
     from pipeline.engine.driver import complete
+    from pipeline.engine.progress import shown_progress
     from pipeline.plots.index import write_index
 
     items = load_studies(arguments.studies, arguments.mesh, arguments.seed)
@@ -82,7 +82,7 @@ def _run(arguments: argparse.Namespace, connect: "Connect | None" = None) -> Non
                     # Helpers are at work. Left to the end, this would keep their cores idle.
                     import_module("pipeline.plots.report")
 
-            connect = connect or partial(start_cluster, arguments, outputs.on_disk)
+            connect = connect or partial(start_cluster, arguments, outputs.on_disk, jobs)
             try:
                 computed = complete(jobs, connect, watch, local_cores(arguments))
             except Exception:
@@ -123,7 +123,7 @@ def _dry_run(arguments: argparse.Namespace) -> None:
     if arguments.cluster in BATCH_SYSTEMS:
         from pipeline.engine.clusters.batch import script_text
 
-        print(script_text(job_request(arguments), outputs.on_disk))
+        print(script_text(job_request(arguments, [*outputs.jobs.values()]), outputs.on_disk))
     seconds = 0.0
     for job in outputs.jobs.values():
         cost = estimate(job)

@@ -1,11 +1,14 @@
-"""Show how a run is going: a bar on a terminal, plain lines in a log."""
+"""Show how a run is going: a bar on a terminal or in a notebook, plain lines in a log."""
 
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
+from html import escape
 from typing import TYPE_CHECKING
+
+from pipeline.shells import in_notebook
 
 if TYPE_CHECKING:
     from pipeline.engine.dispatch import Progress, Watcher
@@ -46,10 +49,40 @@ class Narrator:
 
 
 @contextmanager
-def shown_progress() -> Iterator["Watcher"]:
-    if not sys.stderr.isatty():
-        yield _log_lines()
-        return
+def shown_progress(in_logs: bool = True) -> Iterator["Watcher"]:
+    if in_notebook():
+        yield from _in_cell()
+    elif sys.stderr and sys.stderr.isatty():
+        yield from _on_terminal()
+    else:
+        yield _log_lines() if in_logs else lambda progress: None
+
+
+def _in_cell() -> Iterator["Watcher"]:
+    """Plain HTML that replaces itself, which needs no widgets and no network."""
+    from IPython.display import DisplayHandle
+
+    narrate, handle = Narrator(), DisplayHandle()
+    last: Progress | None = None
+
+    def show(progress: "Progress", words: str) -> None:
+        bar = f'<progress value="{progress.done}" max="{progress.total}"></progress>'
+        shown = {"text/html": f"{bar} {escape(words)}", "text/plain": words}
+        (handle.update if last else handle.display)(shown, raw=True)
+
+    def watch(progress: "Progress") -> None:
+        nonlocal last
+        show(progress, narrate(progress))
+        last = progress
+
+    try:
+        yield watch
+    finally:
+        if last and last.done + last.failed < last.total:
+            show(last, f"{last.done:,} of {last.total:,} tiles, stopped")
+
+
+def _on_terminal() -> Iterator["Watcher"]:
     from rich.console import Console
     from rich.progress import BarColumn, TaskProgressColumn, TextColumn
     from rich.progress import Progress as Bar
