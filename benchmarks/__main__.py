@@ -6,6 +6,7 @@ import sys
 USUAL = (
     "kernels",
     "one_formula",
+    "own_measures",
     "assembly",
     "peers",
     "overhead",

@@ -148,7 +148,8 @@ class Measure(Test):
 
 
 def measure_of(function: Callable[..., Any], name: str | None = None) -> Measure:
-    if name is None and (name := _name_of(function)) == "<lambda>":
+    name = _name_of(function) if name is None else name
+    if name == "<lambda>":
         raise InputError(
             'a lambda has no name for its result. Use def, or give one: {"rate": lambda m: ...}.'
         )

@@ -72,7 +72,7 @@ class Manifest:
                 for name, digest in digests.items()
             },
         }
-        provenance = describe(plane.family, plane.fixed, ()) | {
+        provenance: dict[str, Any] = describe(plane.family, plane.fixed, ()) | {
             "axes": axes,
             "tile": list(tiling.tile),
             "variables": {},

@@ -25,7 +25,7 @@ _OPTIONS = [
     "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     "--LabApp.extension_manager=readonly",
 ]
-_PANEL = "window.jupyterapp?.shell.currentWidget"
+_PANEL = "jupyterapp.shell.currentWidget"
 
 
 @contextmanager
@@ -63,7 +63,7 @@ class Notebook:
     def __init__(self, page, address):
         self.page = page
         page.goto(address)
-        self._wait(f"{_PANEL}?.sessionContext?.kernelDisplayStatus === 'idle'")
+        self._wait(f"window.jupyterapp && {_PANEL}?.sessionContext?.kernelDisplayStatus === 'idle'")
 
     def _wait(self, condition):
         self.page.wait_for_function(f"() => {condition}", polling=200)

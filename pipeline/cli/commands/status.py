@@ -55,8 +55,8 @@ def _lines(status: dict[str, Any]) -> Iterator[str]:
 
 def _version_lines(first: str | None, computed_by: dict[str, list[str]]) -> Iterator[str]:
     results: dict[str, list[str]] = {}
-    for name, versions in computed_by.items():
-        results.setdefault(" and ".join(versions), []).append(name)
+    for name, behind in computed_by.items():
+        results.setdefault(" and ".join(behind), []).append(name)
     if first and [*results] != [first]:
         yield f"Begun by lorenz-sweep {first}"
     for versions, names in results.items():
