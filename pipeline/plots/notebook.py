@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import Any
 
 import holoviews as hv
+from holoviews.core.dimension import LabelledData
 
 from pipeline.errors import InputError
 from pipeline.plots.formats import Paper
@@ -58,7 +59,7 @@ def import_hvplot() -> None:
             has_scripts = True
         return pprint_display(view)
 
-    hv.Store.set_display_hook("html+js", hv.core.LabelledData, display)
+    hv.Store.set_display_hook("html+js", LabelledData, display)
 
 
 def _bundle(view: Any) -> tuple[dict[str, Any], dict[str, Any]]:
