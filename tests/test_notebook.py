@@ -26,11 +26,12 @@ own.scaled.values.round(9).tolist()"""
 MORE = [
     OWN,
     'import pipeline\npipeline.Family(map="k*x mod 1", conditions=["k > 1"], name="<i>$k$</i>")',
-    'small = pipeline.sweep(pipeline.Plane("beta", mesh=40), "transitivity", "small.zarr")\n'
-    "small.lorenz.plot()",
-    "pipeline.plots.panels(*[small.lorenz.plot()] * 3)",
+    "from pipeline import plots\n"
+    'stroke = plots.chart(plots.curve([0, 1], [1, 0], colour="red", width=9, label="a line"))\n'
+    "plots.panels(stroke, stroke, stroke, columns=3)",
 ]
-OWN_CELL, FAMILY, PICTURE, PANELS = range(len(TUTORIAL), len(TUTORIAL) + len(MORE))
+FITS = "() => Math.abs(document.querySelector('main').offsetHeight - innerHeight) < 5"
+OWN_CELL, FAMILY, PANELS = range(len(TUTORIAL), len(TUTORIAL) + len(MORE))
 
 
 @pytest.fixture(scope="module")
@@ -60,23 +61,28 @@ def check_pictures(area, keep_as):
         picture.scroll_into_view_if_needed()
         frame = picture.element_handle().content_frame()
         frame.wait_for_function("() => window.Bokeh?.documents[0]?.is_idle", polling=200)
+        frame.wait_for_function(FITS, polling=200)
         picture.scroll_into_view_if_needed()
         area.page.screenshot(path=keep_as)
         box, cell = picture.bounding_box(), area.bounding_box()
         assert box["x"] + box["width"] <= cell["x"] + cell["width"] <= 1366
+        assert box["y"] + box["height"] <= cell["y"] + cell["height"]
+        room = frame.evaluate("[innerWidth, innerHeight]")
         for canvas in frame.locator("canvas").all():
             drawn = canvas.evaluate("(canvas) => canvas.getBoundingClientRect().toJSON()")
-            assert drawn["right"] <= box["width"] + 1 and drawn["bottom"] <= box["height"] + 1
+            assert drawn["right"] <= room[0] and drawn["bottom"] <= room[1]
         pixels = np.asarray(Image.open(io.BytesIO(picture.screenshot())).convert("RGB"))
         assert (np.ptp(pixels, axis=2) > 40).mean() > 0.003
     return len(pictures)
 
 
 def test_the_tutorial_runs_with_a_bar_and_no_error(book, folder):
+    pictures = 0
     for place in range(len(TUTORIAL)):
         area = book.run(place)
         assert not complaints(book, place)
-        check_pictures(area, folder / f"tutorial{place}.png")
+        pictures += check_pictures(area, folder / f"tutorial{place}.png")
+    assert pictures
     bar = book.page.locator(".jp-OutputArea progress").first
     assert bar.evaluate("(bar) => bar.position") == 1
     bar.scroll_into_view_if_needed()
@@ -97,10 +103,9 @@ def test_an_interrupt_takes_one_line_and_the_cell_resumes(book, folder):
     assert "of 4 tiles" not in again and "[1.6, 1.28, 0.96, 0.64]" in again
 
 
-def test_a_family_and_pictures_show_themselves(book, folder):
+def test_a_family_shows_its_formulas_and_a_wide_picture_shrinks(book, folder):
     shown = book.run(FAMILY)
     assert "<i>$k$</i>" in shown.inner_text() and "k*x mod 1" in shown.inner_text()
     book.page.screenshot(path=folder / "family.png")
-    for place in (PICTURE, PANELS):
-        assert check_pictures(book.run(place), folder / f"picture{place}.png") == 1
-        assert not complaints(book, place)
+    assert check_pictures(book.run(PANELS), folder / "panels.png") == 1
+    assert not complaints(book, PANELS)

@@ -20,20 +20,28 @@ from pipeline.shells import in_notebook
 
 STILL_DPI = 96
 
-# The page shrinks to the width of the cell, and the frame takes the page's height.
+# The frame takes the size of its page, and shrinks to the width of the cell. Scaling the page
+# itself would mislead Bokeh, which measures its own parts on the screen.
 _FIT = """<style>
-main { margin: 0; padding: 0; max-width: none; width: max-content; transform-origin: 0 0 }
-body { margin: 0; overflow: hidden } p:empty { display: none }
+main { margin: 0; padding: 0; max-width: none; width: max-content }
+body { margin: 0 } p:empty { display: none }
 </style><script>
-const main = document.querySelector("main")
+const main = document.querySelector("main"), cell = frameElement?.parentElement
 function fit() {
-  const scale = Math.min(1, innerWidth / main.offsetWidth)
-  main.style.transform = scale < 1 ? `scale(${scale})` : ""
-  if (frameElement) frameElement.style.height = `${Math.ceil(main.offsetHeight * scale) + 4}px`
+  const width = main.offsetWidth + 2, height = main.offsetHeight + 2
+  const scale = Math.min(1, cell.clientWidth / width)
+  const size = {width: `${width}px`, height: `${height}px`, transform: `scale(${scale})`}
+  Object.assign(frameElement.style, size, {position: "absolute", transformOrigin: "0 0"})
+  cell.style.height = `${Math.ceil(height * scale)}px`
 }
-new ResizeObserver(fit).observe(main)
-addEventListener("resize", fit)
+if (cell) {
+  document.body.style.overflow = "hidden"
+  new ResizeObserver(() => setTimeout(fit)).observe(main)
+  new parent.ResizeObserver(() => setTimeout(fit)).observe(cell)
+}
 </script></body>"""
+_FRAME = """<div style="position:relative;width:100%;overflow:hidden">
+<iframe style="width:100%;max-width:none;height:640px;border:0" srcdoc="{}"></iframe></div>"""
 
 
 def import_hvplot() -> None:
@@ -64,8 +72,7 @@ def import_hvplot() -> None:
 
 def _bundle(view: Any) -> tuple[dict[str, Any], dict[str, Any]]:
     head, _, tail = page(view).decode().rpartition("</body>")
-    frame = '<iframe style="width:100%;height:640px;border:0" srcdoc="{}"></iframe>'
-    shown: dict[str, Any] = {"text/html": frame.format(escape(head + _FIT + tail))}
+    shown: dict[str, Any] = {"text/html": _FRAME.format(escape(head + _FIT + tail))}
     with suppress(InputError):
         shown["image/png"] = printed(view, "png", Paper(dpi=STILL_DPI))
     return shown, {}

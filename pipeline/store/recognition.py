@@ -21,6 +21,7 @@ from pipeline.store.documents import (
 from pipeline.store.folders import Folder
 from pipeline.store.manifest import FORMAT_VERSION, Manifest
 from pipeline.store.tiles import Tiling
+from pipeline.store.versions import with_filed_versions
 from pipeline.studies.plane import Plane
 from pipeline.studies.provenance import FAMILY_RECORD, GRID
 
@@ -63,7 +64,7 @@ def find_manifest(
         for name, document in arrays.items()
         if name.partition("/")[0] in known and (name in known - present or _suits_xarray(document))
     }
-    return replace(manifest, arrays=kept, attributes=attributes)
+    return with_filed_versions(folder, replace(manifest, arrays=kept, attributes=attributes))
 
 
 def has_fingerprints(folder: Folder) -> bool:

@@ -31,6 +31,7 @@ from pipeline.store.mismatch import differences
 from pipeline.store.recognition import find_manifest, has_fingerprints
 from pipeline.store.survey import DONE, Survey
 from pipeline.store.tiles import tiling_for
+from pipeline.store.versions import versions_apart
 from pipeline.studies.plane import Plane
 from pipeline.studies.provenance import with_our_version
 
@@ -92,7 +93,7 @@ def write_store(folder: Folder, manifest: Manifest, coordinates: Mapping[str, Ar
         folder.delete(name)
     broken = {name: manifest.coordinates[name] for name in broken_coordinates(folder, manifest)}
     mended = {k: each.document(attributes_in(manifest.arrays.get(k))) for k, each in broken.items()}
-    manifest = replace(manifest, arrays=manifest.arrays | mended)
+    manifest, files = versions_apart(replace(manifest, arrays=manifest.arrays | mended))
     # The root goes first: it marks the folder as a store, and says what the rest must be.
     if read_root(folder) != (root := manifest.root_document()):
         write_document(folder, METADATA, root)
@@ -101,6 +102,9 @@ def write_store(folder: Folder, manifest: Manifest, coordinates: Mapping[str, Ar
         folder.write(chunk_key(name, each.index), data, sync=True)
     for name in list(_stale_arrays(folder, manifest)):
         write_document(folder, f"{name}/{METADATA}", manifest.arrays[name])
+    for key, data in files.items():
+        if folder.read(key) != data:
+            folder.write(key, data, sync=True)
 
 
 def remove_drafts(folder: Folder) -> None:

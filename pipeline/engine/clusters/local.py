@@ -42,8 +42,7 @@ def threads(count: int | None = None) -> Iterator[Cluster]:
             cluster.client.sync(worker.close, executor_wait=False)
 
 
-@contextmanager
-def processes(count: int | None = None) -> Iterator[Cluster]:
+def processes(count: int | None = None) -> AbstractContextManager[Cluster]:
     """Workers with a thread each, which are restarted if they die."""
     fitting = make_room_for(count or CPU_COUNT)
     if fitting < (count or 1):
@@ -51,9 +50,14 @@ def processes(count: int | None = None) -> Iterator[Cluster]:
             f"the limit on open files (ulimit -Hn) allows {fitting} worker processes. "
             "Give fewer --workers, or use --cluster local."
         )
+    return _in_processes(fitting)
+
+
+@contextmanager
+def _in_processes(count: int) -> Iterator[Cluster]:
     with (
         _sparing_the_caller(),
-        _local_cluster(_Nanny, fitting, 1, protocol="tcp://", host=LOOPBACK) as cluster,
+        _local_cluster(_Nanny, count, 1, protocol="tcp://", host=LOOPBACK) as cluster,
     ):
         yield cluster
 
@@ -65,7 +69,7 @@ def this_machine(jobs: Sequence[Job], count: int | None = None) -> AbstractConte
     is_alone = current_process().daemon or any(j.folder.address.startswith("memory:") for j in jobs)
     if is_alone or not any(job.runs_python for job in jobs):
         return threads(count)
-    return processes(max(make_room_for(min(count or CPU_COUNT, tiles)), 1))
+    return _in_processes(max(make_room_for(min(count or CPU_COUNT, tiles)), 1))
 
 
 @contextmanager
