@@ -1,6 +1,7 @@
 """Draw studies and figures into an output folder, unless their pictures are up to date."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from pipeline.plots.freshness import digest_of
 from pipeline.plots.index import Entry, checksums, read_entry, write_entry
 from pipeline.store.folders import Location
 from pipeline.store.reader import Reader
+from pipeline.studies.plane import Plane
 from pipeline.studies.study import Study, file_stem, records_of
 
 
@@ -51,7 +53,7 @@ def publish(
     with dask.config.set(scheduler="threads"), using("matplotlib"):
         datasets = [reader.dataset(*part) for part in parts]
         if isinstance(item, Study):
-            caption, views = describe(datasets[0]), _views_of(name, datasets[0])
+            caption, views = describe(datasets[0]), _views_of(name, item.plane, datasets[0])
         else:
             views = iter([(name, item.draw(*datasets))])
         paths = [
@@ -63,11 +65,15 @@ def publish(
     return paths
 
 
-def _views_of(name: str, dataset: xr.Dataset) -> Iterator[tuple[str, Any]]:
+def _views_of(name: str, swept: Plane, dataset: xr.Dataset) -> Iterator[tuple[str, Any]]:
+    from pipeline.plots.bifurcation import NoMapError, bifurcation_diagram, is_line
     from pipeline.plots.planes import plane
 
     for variable, array in drawn_unasked(dataset).items():
         yield f"{name}_{variable}", plane(array)
+    if is_line(swept):
+        with suppress(NoMapError):
+            yield f"{name}_bifurcation_diagram", bifurcation_diagram(swept)
 
 
 def publish_store(

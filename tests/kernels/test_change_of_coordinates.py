@@ -36,6 +36,7 @@ def test_verdicts():
         )
 
 
+@pytest.mark.one_map
 def test_kneading_sequences_support_and_density():
     k, straight = 1.05, Map("beta", alpha=0.4, beta=1.21)
     warped = Map(WARPED, k=k, **straight.parameters)

@@ -58,7 +58,9 @@ def _arrival_orders(m: IteratedMap, orbit: PeriodicOrbit, support: Floats) -> It
                 yield 1
         for joint, side in ((row[START], 1), (row[END], -1)):
             x = np.append(joint, _beside(m, joint, side))
-            if on_cycle(joint) or not _holds(m, support, x[len(x) // 2]):
+            # What reaches an end of the domain comes from a joint, and is counted there.
+            is_end = joint in (m.lower, m.upper)
+            if is_end or on_cycle(joint) or not _holds(m, support, x[len(x) // 2]):
                 continue
             x = m._found.value(j, x)
             for _ in range(_MOST_STEPS_TO_CYCLE):

@@ -19,7 +19,10 @@ from pipeline.kernels.attractor.search import (
 )
 from pipeline.kernels.common.pieces import Table
 from pipeline.kernels.record import PIECES, NumericalTest, Variable, setting
+from pipeline.maps.derivative import derivative
+from pipeline.maps.expression import varies
 from pipeline.maps.family import Family
+from pipeline.maps.pieces.switches import switched
 
 DOUBTS = {
     TOO_SLOW: "orbits neither settle nor spread out in time; more steps may tell",
@@ -96,6 +99,8 @@ def search(
     """The rows of results that `search.py` names, and the catalogue of the last point."""
     results, catalogue = np.empty((SHARE + 1, len(points))), blank_catalogue()
     work = blank_work(int(np.diff(table.first).max()))
-    settings = (test.max_period, test.steps)
+    formula = switched(family)
+    is_linear = formula.is_formula and not varies(derivative(formula.held(formula.typed)))
+    settings = (test.max_period, test.steps, is_linear)
     run_kernel(attractor_kernel, family, points, table, settings, work, *catalogue, results)
     return results, catalogue

@@ -22,7 +22,7 @@ from pipeline.kernels.attractor.catalogue import (
     spare,
 )
 from pipeline.kernels.attractor.cycles import LONG, NEUTRAL, NEUTRAL_MARGIN, advance, seek_cycle
-from pipeline.kernels.attractor.shape import chords, one_to_one_part, straight_slopes
+from pipeline.kernels.attractor.shape import flattest, one_to_one_part, straight_slopes
 from pipeline.kernels.common.branches import map_at
 from pipeline.kernels.common.pieces import AT_END, AT_START, Table, pieces_at
 
@@ -34,7 +34,7 @@ NEUTRAL_CYCLE, NOISY_CYCLE, NO_SHORT_CYCLE = range(BORDERLINE + 1, BORDERLINE + 
 STARTS, VOTERS = 16, 64
 # The steps of an orbit from a piece, and of one of the evenly spread starts.
 _FIRST_LOOK, _GLANCE = 512, 128
-# Starts keep this far into their cells, to stay off the rational points that maps single out.
+# Each start has its own place in its cell: 2x mod 1 would soon merge evenly spaced ones.
 _OFFSET = (5**0.5 - 1) / 2
 
 
@@ -43,18 +43,18 @@ def attractor_kernel(
     family: MapTuple,
     points: Floats,
     table: Table,
-    settings: tuple[int, int],
+    settings: tuple[int, int, bool],
     work: Floats,
     entries: Array,
     spans: Floats,
     results: Floats,
 ) -> None:
     """Fill a column of `results` for each point. The catalogue is left as that of the last."""
-    max_period, steps = settings
+    max_period, steps, is_linear = settings
     for i in range(len(points)):
         m, p = map_at(family, points[i]), pieces_at(table, i)
         clear(entries)
-        reason = _search(m, p, max_period, steps, work, entries, spans)
+        reason = _search(m, p, max_period, steps, is_linear, work, entries, spans)
         count = _resolved(entries)
         period = bands = 0.0 if reason == NO_SHORT_CYCLE else np.nan
         share = 1.0
@@ -70,11 +70,19 @@ def attractor_kernel(
 
 @bare
 def _search(
-    m: MapTuple, p: Floats, max_period: int, steps: int, work: Floats, entries: Array, spans: Floats
+    m: MapTuple,
+    p: Floats,
+    max_period: int,
+    steps: int,
+    is_linear: bool,
+    work: Floats,
+    entries: Array,
+    spans: Floats,
 ) -> int:
     """Fill the catalogue. The result is the reason to give if it holds nothing resolved."""
     least, greatest = straight_slopes(m, p)
-    if least > 1 + NEUTRAL_MARGIN:
+    if is_linear and least > 1 + NEUTRAL_MARGIN:
+        # No cycle can attract, and looking for one would take most of the time.
         return max(seek_bands(m, p, steps, work, entries, spans), TOO_SLOW)
     neutral = _seek_cycles(m, p, runtime(STARTS), runtime(_FIRST_LOOK), max_period, entries, spans)
     low, high, onto = one_to_one_part(m, p)
@@ -116,7 +124,7 @@ def _seek_cycles(
         if j >= len(p):
             x, steps = _spread(m, n - 3 * len(p), spread), _GLANCE
         elif n % 3 == 2:
-            x = chords(m, p, j)[2]
+            x = flattest(m, p, j)
         else:
             x = p[j, AT_END] if n % 3 else p[j, AT_START]
         neutral |= seek_cycle(m, p, x, steps, np.inf, max_period, entries, spans) == NEUTRAL
@@ -125,7 +133,7 @@ def _seek_cycles(
 
 @inline
 def _spread(m: MapTuple, n: int, count: int) -> float:
-    return m.lower + (m.upper - m.lower) * (n + _OFFSET) / count
+    return m.lower + (m.upper - m.lower) * (n + (n + 1) * _OFFSET % 1) / count
 
 
 @inline

@@ -5,37 +5,39 @@ import numpy as np
 from pipeline.compiler.codegen import bare, inline
 from pipeline.hints import Floats, MapTuple
 from pipeline.kernels.common.orbit import rounding
-from pipeline.kernels.common.pieces import END, START, piece_of, value
+from pipeline.kernels.common.pieces import AT_END, AT_START, END, START, piece_of, slope, value
+from pipeline.maps.pieces.table import SEGMENT_COUNT
 
 _CELLS = 32
 _ROUNDS = 256
 
 
-@bare
-def chords(m: MapTuple, p: Floats, j: int) -> tuple[float, float, float]:
-    """The least and greatest steepness over equal cells of a piece, and where it is least."""
-    width = (p[j, END] - p[j, START]) / _CELLS
-    least, greatest, place = np.inf, 0.0, p[j, START]
-    before = value(m, p, j, p[j, START])
-    for cell in range(1, _CELLS + 1):
-        x = p[j, START] + cell * width
-        after = value(m, p, j, x)
-        steepness = abs(after - before) / width
-        if steepness < least:
-            least, place = steepness, x - width / 2
-        greatest, before = max(greatest, steepness), after
-    return least, greatest, place
-
-
 @inline
+def flattest(m: MapTuple, p: Floats, j: int) -> float:
+    """Where the slope of a piece is least in size, going by samples."""
+    start, width, cells = p[j, START], p[j, END] - p[j, START], 4 * _CELLS
+    for _ in range(2):
+        least, best = np.inf, 0
+        for cell in range(cells):
+            steepness = abs(slope(m, p, j, start + width * (cell + 0.5) / cells))
+            if steepness < least:
+                least, best = steepness, cell
+        start, width, cells = start + width * best / cells, width / cells, _CELLS
+    return start + width / 2
+
+
+@bare
 def straight_slopes(m: MapTuple, p: Floats) -> tuple[float, float]:
-    """The least and greatest steepness if every piece is straight, and else NaN."""
+    """The least and greatest steepness if every piece is straight, going by chords, or else NaN."""
     least, greatest = np.inf, 0.0
     for j in range(len(p)):
-        low, high, _ = chords(m, p, j)
-        if not high - low <= 1e-9 * high:
-            return np.nan, np.nan
-        least, greatest = min(least, low), max(greatest, high)
+        width, rise = p[j, END] - p[j, START], p[j, AT_END] - p[j, AT_START]
+        for cell in range(1, _CELLS):
+            y = value(m, p, j, p[j, START] + width * cell / _CELLS)
+            bend = abs(y - p[j, AT_START] - rise * cell / _CELLS)
+            if p[j, SEGMENT_COUNT] > 1 or not bend <= 1e-12 * abs(rise) + 16 * rounding(m):
+                return np.nan, np.nan
+        least, greatest = min(least, abs(rise) / width), max(greatest, abs(rise) / width)
     return least, greatest
 
 

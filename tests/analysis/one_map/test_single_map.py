@@ -2,6 +2,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from kernel_routes import kernels_in
 from measured_maps import CLIPPED, GOLDEN, HOLED, LOGISTIC, NEURON, TENT, cases
 
 from pipeline import Family, InputError, Map, evaluate, lens_edges
@@ -102,6 +103,7 @@ def test_support_in_a_lens():
     assert not LENS.density(100).sel(x=slice(0.13, 0.39)).any()
 
 
+@kernels_in("python")
 def test_support_is_the_domain_just_where_the_map_is_transitive():
     points = [("nlcnv", row, ("b", "c", "mu", "a", "d")) for row in cases("nlcnv")]
     points += [
