@@ -20,17 +20,20 @@ from pipeline.maps.family import Family
 INSET = 1 / 61
 
 
+def require_enclosable(family: Family) -> None:
+    if is_own_form(family) and (blocked := obstacle(family)):
+        raise InputError(f"no box of the family {family.name} can be proved: {blocked}.")
+
+
 def forms_of_boxes(
     family: Family, lows: Floats, highs: Floats
 ) -> Iterator[tuple[Array, Family, Floats]]:
     """The places of the boxes of each form, the form, and a sample with its hidden parameters."""
     waiting = np.arange(len(lows))
     if is_own_form(family):
-        if blocked := obstacle(family):
-            raise InputError(f"no box of the family {family.name} can be proved: {blocked}.")
         yield waiting, family, lows
         return
-    for shares in _sampled_places((lows < highs).any(axis=0)):
+    for shares in _sampled_places(np.array((lows < highs).any(axis=0))):
         samples = lows[waiting] * (1 - shares) + highs[waiting] * shares
         has_form = np.zeros(len(waiting), bool)
         for own, form, points in lorenz_forms(family, samples):
