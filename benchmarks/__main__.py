@@ -14,6 +14,7 @@ USUAL = (
     "first_use",
     "drawing",
     "scale",
+    "attractor",
     "atlas",
 )
 # The first takes minutes and the second needs Chromium, so they run only when named.

@@ -29,7 +29,9 @@ def test_tutorial_goes_from_a_sweep_to_a_figure(tmp_path, monkeypatch):
     assert (tmp_path / "neuron.png").read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/usage.md", "docs/mathematics.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/usage.md", "docs/mathematics.md", "docs/attractors.md"]
+)
 def test_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert "pipeline" in run_python_of(ROOT / page, tmp_path)
