@@ -106,6 +106,7 @@ def test_the_statement_names_a_found_domain_and_the_meaning_of_leo():
         ("bands", {"intervals": [["-1/1000", "1001/1000"]], "gap": ["2", "3"]}, "gap is no"),
         ("bands", {"intervals": [["1001/1000", "1002/1000"]]}, "holds no interval"),
         ("bands", {"intervals": lambda k: [*k, ["2", "3"]]}, "leaves the domain"),
+        ("bands", {"intervals": lambda k: [k[0], ["4/5", "5/6"], k[2]]}, "at a joint"),
         ("bands", {"gap": ["1/2", "1/2"]}, "gap is no"),
         ("bands", {"gap": ["1/2", "0.6"]}, "fraction"),
         ("window", {"r": "3.86"}, "not inside it"),

@@ -25,6 +25,9 @@ def union(m: PiecewiseMap, intervals: Sequence[Ends], gap: Ends) -> Claim:
     require(has_part, "the trap holds no interval of the domain")
     require(lower <= gap[0] < gap[1] <= upper, "the gap is no interval of the domain")
     require(all(hi <= gap[0] or gap[1] <= lo for lo, hi in intervals), "the trap meets the gap")
+    # The piece beyond such an end would meet the trap in one point, and go unchecked.
+    exact = {mark.held.lo for mark in m.marks[1:-1] if mark.held.lo == mark.held.hi}
+    require(exact.isdisjoint(ends), "the trap ends exactly at a joint")
     starts = ends[::2]
 
     def holds(lo: Fraction, hi: Fraction) -> bool:

@@ -119,7 +119,7 @@ def test_conditions_are_read_exactly():
         (TENT, {"s": 1.8}, "not onto: it takes no value in (0.9, 1); the domain is wider"),
         (printed.NEGATIVE_BETA, {"beta": 1.2}, "is mapped into itself, so its orbits never enter"),
         (printed.GEOMETRIC, {"c": 1.5, "nu": 0.5}, "if length is weighted on"),
-        (LOGISTIC, {"r": 4}, "undecided: no trap was found, and its slope may vanish"),
+        (LOGISTIC, {"r": 4}, "undecided: no trap was found, and its slope could not be"),
         (LOGISTIC, {"r": 4.1}, "undecided: it leaves its domain"),
     ],
 )

@@ -10,7 +10,7 @@ _OBSTACLES = {
     attempt.REFUSED: "the family's conditions could not be shown",
     attempt.NO_JOINTS: "its joints and the ends of its domain could not be told apart",
     attempt.NO_BRANCH: "in places the formula could not be shown to keep to one smooth branch",
-    attempt.NOT_STEEP: "its slope may vanish somewhere, so that no iterate expands",
+    attempt.NOT_STEEP: "its slope could not be shown to stay clear of 0, as a yes needs",
     attempt.MAY_LEAVE: "it could not be shown to keep to its domain, exactly",
     attempt.NO_WEIGHTS: "no iterate could be shown to expand",
     attempt.NO_SEED: "the joints cut intervals faster than they could be shown to grow",
