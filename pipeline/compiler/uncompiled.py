@@ -114,7 +114,10 @@ def _parsed(text: str) -> tuple[dict[tuple[str, int], list[Any]], set[str]]:
         if isinstance(node, ast.FunctionDef | ast.Lambda):
             line = min(part.lineno for part in [node, *getattr(node, "decorator_list", [])])
             definitions.setdefault((getattr(node, "name", "<lambda>"), line), []).append(node)
-    return definitions, set(map(_outline, _codes(compile(tree, "", "exec"))))
+    # A notebook compiles a cell's statements one by one, which can give other bytecode.
+    parts = [tree, *(ast.Module([each], []) for each in tree.body)]
+    codes = (code for part in parts for code in _codes(compile(part, "", "exec")))
+    return definitions, set(map(_outline, codes))
 
 
 def _codes(code: CodeType) -> Iterator[CodeType]:

@@ -1,7 +1,9 @@
 """A kernel's source gives the same bits in Python as its machine code does."""
 
+import ast
 import importlib.util
 import itertools
+import linecache
 import math
 
 import numpy as np
@@ -81,6 +83,16 @@ def test_a_users_function_runs_uncompiled_with_the_same_bits(compiled):
     assert not compiled
     with kernels_in("compiled"):
         assert (m.orbit(500) == orbit).all()
+
+
+def test_a_function_from_a_notebook_cell_runs_uncompiled(monkeypatch):
+    cell, scope = "import math\ndef f(x, r):\n    return r * math.sqrt(x)\n", {}
+    monkeypatch.setitem(linecache.cache, "cell", (len(cell), None, cell.splitlines(True), "cell"))
+    for statement in ast.parse(cell).body:
+        exec(compile(ast.Module([statement], []), "cell", "exec"), scope)
+    with kernels_in("python"):
+        orbit = pipeline.Map(pipeline.Family(map=scope["f"]), r=0.5).orbit(2, start=1)
+    assert orbit.tolist() == [1, 0.5]
 
 
 @jit

@@ -55,13 +55,19 @@ class Lanes(NamedTuple):
 def new_lanes(family: Family, bins: int) -> Lanes:
     """Made in Python, since numba would compile a function for each kind of array."""
     return Lanes(
-        np.zeros(FIELD_ROWS + len(fields(family)) * LANES),
+        _aligned(FIELD_ROWS + len(fields(family)) * LANES, np.float64),
         np.zeros((LANES, 6), np.int64),
         np.zeros(LANES * (bins + 1) + 1, np.uint8),
-        np.zeros(SLOTS, np.uint32),
+        _aligned(SLOTS, np.uint32),
         np.zeros((LANES, TRAP_SIZE)),
         np.zeros((LANES, bins), np.uint8),
     )
+
+
+def _aligned(count: int, kind: type) -> Array:
+    """Zeros from the start of a cache line, so that no vector lies across two."""
+    spare: Array = np.zeros(count + 64, kind)
+    return spare[-spare.ctypes.data % 64 // spare.itemsize :][:count]
 
 
 @bare

@@ -4,11 +4,14 @@ Ends are rounded to the nearest double, not outward. That is enough to miss no t
 for rounding, and no proof rests on it.
 """
 
+import math
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from pipeline.arithmetic.portable.functions import apply
 from pipeline.hints import Floats
 from pipeline.maps.expression import Call, Expr, Name, Number, X, whole_exponent
 
@@ -55,27 +58,27 @@ def _apply(op: str, *args: Range) -> Range:
         case "/", (u, (c, d)):
             return _unless((c < 0) & (d > 0), _spanned(np.divide, u, (c, d)))
         case "^", (u, v):
-            return _spanned(np.power, _not_negative(u), v)
+            return _spanned(partial(apply, op), _not_negative(u), v)
         case "sqrt" | "log", (u,):
             a, b = _not_negative(u)
-            return getattr(np, op)(a), getattr(np, op)(b)
+            return (np.sqrt(a), np.sqrt(b)) if op == "sqrt" else (apply(op, a), apply(op, b))
         case "exp", (u,):
-            a, b = (np.exp(np.minimum(end, _LARGEST_EXPONENT)) for end in u)
+            a, b = (apply(op, np.minimum(end, _LARGEST_EXPONENT)) for end in u)
             return a, b
         case _, ((a, b),) if op in _RISING:
-            return getattr(np, op)(a), getattr(np, op)(b)
+            return apply(op, a), apply(op, b)
         case "arccos", ((a, b),):
-            return np.arccos(b), np.arccos(a)
+            return apply(op, b), apply(op, a)
         case "cosh", (u,):
             a, b = _size(u)
-            return np.cosh(a), np.cosh(b)
+            return apply(op, a), apply(op, b)
         case "sin" | "cos", ((a, b),):
             peak = np.pi / 2 if op == "sin" else 0.0
-            least, most = _ordered(getattr(np, op)(a), getattr(np, op)(b))
+            least, most = _ordered(apply(op, a), apply(op, b))
             has_peak, has_trough = (_meets(a, b, at, 2 * np.pi) for at in (peak, peak + np.pi))
             return np.where(has_trough, -1.0, least), np.where(has_peak, 1.0, most)
         case "tan", ((a, b),):
-            return _unless(_meets(a, b, np.pi / 2, np.pi), (np.tan(a), np.tan(b)))
+            return _unless(_meets(a, b, np.pi / 2, np.pi), (apply(op, a), apply(op, b)))
         # With the switches held, no condition depends on x.
         case "where", ((holds, _), (a, b), (c, d)):
             return np.where(holds, a, c), np.where(holds, b, d)
@@ -110,7 +113,8 @@ def _whole_power(u: Range, exponent: int) -> Range:
     if exponent < 0:
         return _apply("/", (1.0, 1.0), _whole_power(u, -exponent))
     a, b = u if exponent % 2 else _size(u)
-    return a**exponent, b**exponent
+    # NumPy's powers differ from one CPU to another.
+    return math.prod([a] * exponent, start=1.0), math.prod([b] * exponent, start=1.0)
 
 
 def _meets(a: Any, b: Any, place: float, period: float) -> Any:
