@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.codes import NO, YES
-from pipeline.compiler.codegen import bare, fields
+from pipeline.compiler.codegen import bare, fields, inline
 from pipeline.hints import Array, Codes, Floats, MapTuple
 from pipeline.kernels.common.branches import map_at
 from pipeline.kernels.common.orbit import random_start
@@ -113,7 +113,7 @@ def _load(m: MapTuple, lanes: Lanes, lane: int) -> None:
     lanes.state[lane, _TRAP_SIZE] = find_trap(m, lanes.traps[lane], reachable)
 
 
-@bare
+@inline
 def _outcome(settings: Settings, lanes: Lanes, lane: int) -> int:
     """How the lane's present trial has ended: YES, NO or AT_AN_END; or else _RUNNING."""
     iterations, _, transient, bins, _ = settings
