@@ -35,6 +35,7 @@ COMPILING_SECONDS, LOADING_SECONDS = 3.0, 0.3
 _seconds_left: dict[tuple[Any, ...], float] = {}
 _compiled: dict[tuple[Any, ...], Callable[..., Any]] = {}
 _compiling = threading.Lock()
+_route = ContextVar("route", default="")
 _listener: ContextVar[Callable[[bool], None] | None] = ContextVar("listener", default=None)
 
 # Each compiled copy of `_entry` has its own values for these. As globals they stay out of numba's
@@ -58,7 +59,7 @@ def run_kernel(
     """
     signature = (numba.typeof(arguments),)
     key = (kernel, map_class(family), signature)
-    if (route := os.environ.get(ROUTE)) == "python":
+    if (route := _route.get() or os.environ.get(ROUTE)) == "python":
         return run_uncompiled(in_python or kernel, (_blank_map(family), *arguments))
     if (
         key not in _compiled
@@ -78,6 +79,16 @@ def run_kernel(
                 with _told(kernel, family, signature), as_a_whole():
                     _compiled[key] = _compile(kernel, family, signature)
     return _compiled[key](arguments)
+
+
+@contextmanager
+def always_compiled() -> Iterator[None]:
+    """For timing a small sample of a sweep, where Python would be a thousand times too slow."""
+    token = _route.set("compiled")
+    try:
+        yield
+    finally:
+        _route.reset(token)
 
 
 @contextmanager

@@ -75,7 +75,6 @@ class _Library(JITCodeLibrary):
         for each in self._linking_libraries:
             visit(each)
         for library, is_bare in reversed(order.items()):
-            self._reload_init.update(library._reload_init)
             code = library._final_module if is_bare else library._get_module_for_linking()
             module.link_in(code, preserve=True)
 

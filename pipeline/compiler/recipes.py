@@ -99,7 +99,7 @@ class _Writer:
         rows = [builder.load(builder.gep(start, [each]), align=8) for each in places]
         while len(rows) > 1:
             both = range(2 * rows[0].type.count)
-            rows = [_picked(builder, *rows[n : n + 2], both) for n in range(0, len(rows), 2)]
+            rows = [_picked(builder, rows[n], rows[n + 1], both) for n in range(0, len(rows), 2)]
         picks = (range(n, columns * self.width, columns) for n in range(columns))
         return [_Value(self, _picked(builder, rows[0], rows[0], each)) for each in picks]
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pipeline.compiler.entry import always_compiled
 from pipeline.engine.job import Job
 from pipeline.hints import Floats
 from pipeline.kernels.record import CellTest, Test
@@ -48,6 +49,7 @@ def drawn_from(plane: Plane, axes: Mapping[str, Floats], count: int) -> dict[str
     return {name: values[places[plane.dimension_of(name)]] for name, values in axes.items()}
 
 
+@always_compiled()
 def _seconds_a_point(plane: Plane, test: Test) -> float:
     on_cells = isinstance(test, CellTest)
     axes = {name: cell_edges(v) if on_cells else v for name, v in plane.axes.items()}

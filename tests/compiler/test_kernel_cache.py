@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import pipeline
+from pipeline.maps import flaws
 
 # Prints the screen's finding for one map, and whether its kernel came from the disk.
 SCRIPT = """
@@ -17,7 +18,7 @@ flaw = screen.flaws(pipeline.Family(map=sys.argv[1]), np.array([[1.5]]), False)[
 (kernel,) = compiler._compiled.values()
 print(flaw, "cached" if kernel.stats.cache_hits else "compiled")
 """
-FIT, ESCAPES = "0", "4"
+FIT, ESCAPES = str(flaws.FIT), str(flaws.ESCAPES)
 
 
 @pytest.fixture

@@ -16,6 +16,8 @@ from pipeline.compiler import entry
 from pipeline.compiler.codegen import jit
 from pipeline.compiler.entry import run_kernel
 from pipeline.compiler.scalars import OnlyCompiledError
+from pipeline.engine.estimate import estimate
+from pipeline.engine.job import Job
 from pipeline.maps.builtin import family_named
 
 BETA = family_named("beta")
@@ -107,6 +109,13 @@ def test_a_long_job_starts_again_as_machine_code(compiled, monkeypatch):
     run_kernel(counting_kernel, BETA, counts, 10**8)
     assert compiled
     assert counts[0] == 10**8 + 7
+
+
+def test_an_estimate_times_machine_code_though_few_maps_are_admissible(compiled, tmp_path):
+    plane = pipeline.Plane("beta", {"alpha": np.linspace(0, 20, 200)}, {"beta": 1.5})
+    cost = estimate(Job(plane, [pipeline.Lyapunov()], tmp_path / "s.zarr"))
+    assert cost.core_seconds > 0
+    assert compiled and not entry._seconds_left
 
 
 def test_a_file_that_changed_after_its_import_is_not_run(tmp_path):

@@ -37,7 +37,7 @@ Reduced = tuple[Value, Value, Value]
 def digits_of_two_over_pi() -> list[tuple[int]]:
     """The 27 bits that end at each place after the point."""
     with ctx.workprec(1400):
-        digits = int((2 / arb.pi() * 2**1200).floor().unique_fmpz())
+        digits = int((2 / arb.pi() * 2**1200).mid().floor().fmpz())
     return [((digits >> (1200 - place)) & _MASK,) for place in range(_LEAST_PLACE, 1200)]
 
 

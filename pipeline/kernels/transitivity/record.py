@@ -32,7 +32,7 @@ class Transitivity(NumericalTest):
     seed: int = seed_setting()
 
     @property
-    def _tuned(self) -> bool:  # type: ignore[override]
+    def _tuned(self) -> bool:
         """Traps need the two branches of a Lorenz map."""
         return self._revision > 1
 
