@@ -4,8 +4,8 @@ from typing import Any
 
 from pipeline.checker import arguments
 from pipeline.checker.boxes import check_box
-from pipeline.checker.document import _WORDS, _family, _fields, _shown, _title
 from pipeline.checker.effort import Effort
+from pipeline.checker.entries import WORDS, family_of, fields, shown, title_of
 from pipeline.checker.ranges import CertificateError, require
 from pipeline.maps.builtin import FAMILY_NAMES
 
@@ -13,25 +13,25 @@ FORMAT = "lorenz-sweep box certificate 1"
 
 
 def verify_box(document: Any, effort: float) -> str:
-    _, record, parameters, claim, argument = _fields(
+    _, record, parameters, claim, argument = fields(
         document, "format", "family", "parameters", "claim", "argument"
     )
-    family = _family(record)
-    texts = dict(zip(family.parameters, _fields(parameters, *family.parameters), strict=True))
-    claimed = tuple(_fields(claim, "transitive", "mixing", "leo"))
+    family = family_of(record)
+    texts = dict(zip(family.parameters, fields(parameters, *family.parameters), strict=True))
+    claimed = tuple(fields(claim, "transitive", "mixing", "leo"))
     require(all(isinstance(each, bool) for each in claimed), "each claim must be true or false")
     try:
         is_transitive = check_box(family, texts, argument, Effort(effort))
     except RecursionError:
         raise CertificateError("the formulas nest too deeply to check") from None
     proved = arguments.LEO if is_transitive else arguments.NOT_TRANSITIVE
-    require(proved == claimed, f"the claim is false: the maps are {_WORDS[proved]}")
+    require(proved == claimed, f"the claim is false: the maps are {WORDS[proved]}")
 
-    title, where = _title(family), " ".join(f"{k}={_shown(text)}" for k, text in texts.items())
+    title, where = title_of(family), " ".join(f"{k}={shown(text)}" for k, text in texts.items())
     domain = ", between the two images of its cut," * family.finds_domain
     # The conditions narrow the claim, so those of an unknown family must be seen.
     conditions = [" ".join(text.split()) for text in family.record["conditions"].values()]
     points = "admissible point" if title in FAMILY_NAMES else "point"
     granted = f" where {' and '.join(f'({c})' for c in conditions)}" if conditions else ""
     granted *= title not in FAMILY_NAMES
-    return f"{title}{domain} is {_WORDS[proved]}, at every {points} of {where}{granted}"
+    return f"{title}{domain} is {WORDS[proved]}, at every {points} of {where}{granted}"

@@ -12,8 +12,8 @@ from flint import ctx
 
 from pipeline.checker import box_arguments
 from pipeline.checker.box_maps import ON_MODELS, BoxMaps, lorenz_maps
-from pipeline.checker.document import _count, _ends, _fields, _pair_of
 from pipeline.checker.effort import ON_RANGES, Effort, TooLong
+from pipeline.checker.entries import count, ends, fields, pair_of
 from pipeline.checker.formulas import Enclosure
 from pipeline.checker.lorenz import LorenzMap
 from pipeline.checker.models import BITS, Models
@@ -33,8 +33,8 @@ Ranges = dict[str, Range]
 _ARGUMENTS: dict[str, tuple[Callable[..., bool] | None, dict[str, Callable[[Any], Any]]]] = {
     "outside": (None, {}),
     "farey": (box_arguments.farey, {}),
-    "trap": (box_arguments.trap, {"returns": _pair_of(_count)}),
-    "growth": (box_arguments.growth, {"seed": _count}),
+    "trap": (box_arguments.trap, {"returns": pair_of(count)}),
+    "growth": (box_arguments.growth, {"seed": count}),
 }
 
 
@@ -71,9 +71,9 @@ class _Leaf(NamedTuple):
         require(isinstance(kind, str) and kind in _ARGUMENTS, "the kind of argument is unknown")
         check, readers = _ARGUMENTS[kind]
         optional = ["beside_cut"] * ("beside_cut" in argument)
-        _fields(argument, "kind", *readers, *optional)
+        fields(argument, "kind", *readers, *optional)
         data = [read(argument[name]) for name, read in readers.items()]
-        return cls(check, data, _ends(argument["beside_cut"]) if optional else None)
+        return cls(check, data, ends(argument["beside_cut"]) if optional else None)
 
 
 class _Parts:
@@ -87,7 +87,7 @@ class _Parts:
         if kind != "halves":
             self._settle(_Leaf.of(kind, argument), ranges, proved, SPARE_HALVINGS)
             return
-        _, along, parts = _fields(argument, "kind", "along", "parts")
+        _, along, parts = fields(argument, "kind", "along", "parts")
         require(isinstance(along, str) and along in ranges, "only a range can be halved")
         require(isinstance(parts, list) and len(parts) == 2, "each of two halves needs an argument")
         require(depth < MAX_DEPTH, f"a part is halved over {MAX_DEPTH} times")

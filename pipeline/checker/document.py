@@ -1,18 +1,28 @@
 """Read a certificate, which is untrusted text, and check all that it claims."""
 
 import math
-import re
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from typing import Any, TypeVar
 
-from flint import fmpz
-
 from pipeline.checker import arguments
 from pipeline.checker.algebra import Algebra
 from pipeline.checker.effort import Effort, TooLong
+from pipeline.checker.entries import (
+    WORDS,
+    count,
+    ends,
+    family_of,
+    fields,
+    flag,
+    list_of,
+    pair_of,
+    rational,
+    shown,
+    title_of,
+)
 from pipeline.checker.general.expansion import expansion
 from pipeline.checker.general.pieces import PiecewiseMap
 from pipeline.checker.general.union import flat, union
@@ -21,7 +31,6 @@ from pipeline.checker.one_formula import two_branch_map
 from pipeline.checker.ranges import CertificateError, require
 from pipeline.checker.roots import Roots
 from pipeline.errors import InputError
-from pipeline.maps.builtin import FAMILY_NAMES, family_named
 from pipeline.maps.expression import Expr
 from pipeline.maps.family import Family
 from pipeline.maps.typed import read_values
@@ -34,12 +43,6 @@ FIRST_BITS, MAX_BITS = 256, 2**16
 
 Result = TypeVar("Result")
 
-_WORDS = {
-    arguments.LEO: "transitive, mixing and LEO",
-    arguments.TIP: "transitive, but neither mixing nor LEO",
-    arguments.NOT_TRANSITIVE: "not transitive, so neither mixing nor LEO",
-}
-
 
 def verify_certificate(document: Any, effort: float = 1) -> str:
     """What the parsed JSON `document` proves. Raises `CertificateError` if it fails.
@@ -50,26 +53,26 @@ def verify_certificate(document: Any, effort: float = 1) -> str:
     require(known, "this is not a 'lorenz-sweep certificate' document of format 1 or 2")
     is_exact = document["format"] == EXACT_FORMAT
     optional = [name for name in ("field", "beside_cut") if is_exact and name in document]
-    _, record, parameters, claim, bits, argument, *_ = _fields(
+    _, record, parameters, claim, bits, argument, *_ = fields(
         document, "format", "family", "parameters", "claim", "bits", "argument", *optional
     )
-    family = _family(record)
-    values = dict(zip(family.parameters, _fields(parameters, *family.parameters), strict=True))
+    family = family_of(record)
+    values = dict(zip(family.parameters, fields(parameters, *family.parameters), strict=True))
     formulas = _formulas(family, values, is_exact)
-    claimed = tuple(_fields(claim, "transitive", "mixing", "leo"))
+    claimed = tuple(fields(claim, "transitive", "mixing", "leo"))
     require(all(isinstance(each, bool) for each in claimed), "each claim must be true or false")
-    require(64 <= _count(bits) <= MAX_BITS, f"bits must be from 64 to {MAX_BITS:,}")
+    require(64 <= count(bits) <= MAX_BITS, f"bits must be from 64 to {MAX_BITS:,}")
     kind = argument.get("kind") if isinstance(argument, dict) else None
     require(isinstance(kind, str) and kind in _KINDS, "the kind of argument is unknown")
     check, readers = _KINDS[str(kind)]
-    given = _fields(argument, "kind", *readers)[1:]
+    given = fields(argument, "kind", *readers)[1:]
     data = [read(value) for read, value in zip(readers.values(), given, strict=True)]
     roots = _roots(document["field"]) if "field" in optional else Roots()
     allowed, built = Effort(effort), list[LorenzMap | PiecewiseMap]()
 
     def lorenz_map(algebra: Algebra, quick: bool) -> LorenzMap:
         if "beside_cut" in optional:
-            built.append(m := two_branch_map(family, _ends(document["beside_cut"]), algebra, quick))
+            built.append(m := two_branch_map(family, ends(document["beside_cut"]), algebra, quick))
             return m
         require(family.has_cut and not family.finds_domain, "the entry beside_cut is missing")
         return LorenzMap(family, algebra, quick)
@@ -94,13 +97,13 @@ def verify_certificate(document: Any, effort: float = 1) -> str:
         proved = _with_rising_precision(in_pieces, FIRST_BITS)
     else:
         proved = _with_rising_precision(attempt, MARGIN * bits)
-    require(proved == claimed, f"the claim is false: the map is {_WORDS[proved]}")
-    where = "".join(f" {name}={_shown(value)}" for name, value in values.items())
+    require(proved == claimed, f"the claim is false: the map is {WORDS[proved]}")
+    where = "".join(f" {name}={shown(value)}" for name, value in values.items())
     domain = f" on {_interval(built[-1])}" if family.finds_domain else ""
     in_lens = kind in ("farey", "stage") and proved != arguments.LEO
     lens = " (lens {}/{})".format(*data) if in_lens else ""
     but = " (LEO but for finitely many points)" * (kind == "expansion")
-    return f"{_title(family)}{' at' * bool(where)}{where} is {_WORDS[proved]}{domain}{lens}{but}"
+    return f"{title_of(family)}{' at' * bool(where)}{where} is {WORDS[proved]}{domain}{lens}{but}"
 
 
 def _with_rising_precision(attempt: Callable[[int, bool], Result], most: int) -> Result:
@@ -132,51 +135,10 @@ def _formulas(family: Family, values: dict[str, Any], may_be_typed: bool) -> dic
         raise CertificateError(f"a parameter cannot be read: {error}") from None
 
 
-def _shown(value: Any) -> str:
-    if not isinstance(value, str):
-        return repr(value)
-    return f'"{" ".join(words)}"' if len(words := value.split()) > 1 else words[0]
-
-
 def _roots(field: Any) -> Roots:
-    modulus, generator, roots = _fields(field, "modulus", "generator", "roots")
-    polynomial = _list_of(_rational)
-    return Roots(polynomial(modulus), _ends(generator), _list_of(polynomial)(roots))
-
-
-def _fields(table: Any, *names: str) -> list[Any]:
-    complete = isinstance(table, dict) and set(table) == set(names)
-    require(complete, f"a table must have exactly the entries {', '.join(names)}")
-    return [table[name] for name in names]
-
-
-def _family(record: Any) -> Family:
-    given = record if isinstance(record, dict) else {}
-    parts = ["map"] if "map" in given else ["left", "right", "cut"]
-    parts += ["variable"] * ("variable" in given)
-    _fields(record, "name", "definitions", *parts, "domain", "conditions")
-    conditions = record["conditions"]
-    require(isinstance(conditions, dict), "the conditions must be a table")
-    try:
-        family = Family(**record)
-    except (InputError, OverflowError) as error:
-        raise CertificateError(f"the family cannot be read: {error}") from None
-    require(not family.has_python, "the family must be given by formulas")
-    return family
-
-
-def _title(family: Family) -> str:
-    """A name is shown only if it is true, since anyone can call any formulas beta."""
-    for name in FAMILY_NAMES:
-        if any(family.fingerprint == family_named(name, by).fingerprint for by in ((), ["alpha"])):
-            return name
-    record = family.record
-    keys = ("map", "left", "right", "cut", "variable")
-    parts = {key: record[key] for key in keys if key in record}
-    if not family.finds_domain:
-        parts |= dict(zip(("lower", "upper"), record["domain"], strict=True))
-    pairs = [*parts.items(), *record["definitions"].items()]
-    return f"the map ({'; '.join(' '.join(f'{key} = {text}'.split()) for key, text in pairs)})"
+    modulus, generator, roots = fields(field, "modulus", "generator", "roots")
+    polynomial = list_of(rational)
+    return Roots(polynomial(modulus), ends(generator), list_of(polynomial)(roots))
 
 
 def _interval(m: LorenzMap | PiecewiseMap) -> str:
@@ -191,28 +153,10 @@ def _is_double(value: Any) -> bool:
     )
 
 
-def _count(value: Any) -> int:
-    require(type(value) is int and 0 < value <= 2**53, "a count must be a positive integer")
-    return value
-
-
-def _flag(value: Any) -> bool:
-    require(isinstance(value, bool), "a flag must be true or false")
-    return value
-
-
-def _rational(text: Any) -> Fraction:
-    written = isinstance(text, str) and re.fullmatch(
-        r"-?[0-9]{1,99999}(/[1-9][0-9]{0,99999})?", text
-    )
-    require(written, 'an end of an interval or a coefficient must be a fraction such as "3/8"')
-    return Fraction(*(int(fmpz(part)) for part in text.split("/")))
-
-
 def _short(text: Any) -> Fraction:
     """Any double can be written this briefly."""
     require(isinstance(text, str) and len(text) < 400, "a number is not a short fraction")
-    return _rational(text)
+    return rational(text)
 
 
 def _source(value: Any) -> int | None:
@@ -222,41 +166,24 @@ def _source(value: Any) -> int | None:
     return value
 
 
-def _pair_of(read: Callable[[Any], Any]) -> Callable[[Any], tuple[Any, Any]]:
-    def read_pair(value: Any) -> tuple[Any, Any]:
-        require(isinstance(value, list) and len(value) == 2, "a pair must be a list of two")
-        return read(value[0]), read(value[1])
-
-    return read_pair
-
-
-def _list_of(read: Callable[[Any], Any], most: int = 1000) -> Callable[[Any], list[Any]]:
-    def read_list(value: Any) -> list[Any]:
-        require(isinstance(value, list) and len(value) <= most, "a list is missing or too long")
-        return list(map(read, value))
-
-    return read_list
-
-
-_ends = _pair_of(_rational)
 # For each kind of argument, its check and a reader for each of its entries.
 _ARGUMENTS: dict[str, tuple[Callable[..., arguments.Claim], dict[str, Callable[[Any], Any]]]] = {
-    "farey": (arguments.farey, {"k": _count, "n": _count}),
-    "stage": (arguments.stage, {"k": _count, "n": _count, "algebra": _flag}),
-    "trap": (arguments.trap, {"interval": _ends, "returns": _pair_of(_count), "gap": _ends}),
-    "growth": (arguments.growth, {"seed": _ends, "period": _count, "rounds": _count}),
+    "farey": (arguments.farey, {"k": count, "n": count}),
+    "stage": (arguments.stage, {"k": count, "n": count, "algebra": flag}),
+    "trap": (arguments.trap, {"interval": ends, "returns": pair_of(count), "gap": ends}),
+    "growth": (arguments.growth, {"seed": ends, "period": count, "rounds": count}),
 }
-_span, _numbers = _pair_of(_short), _list_of(_short, 5000)
-_PIECES = {"marks": _list_of(_span, 2000), "sources": _pair_of(_source)}
+_span, _numbers = pair_of(_short), list_of(_short, 5000)
+_PIECES = {"marks": list_of(_span, 2000), "sources": pair_of(_source)}
 # The same for the arguments that take a map in any number of pieces, which `_PIECES` describes.
 _IN_PIECES: dict[str, Any] = {
-    "union": (union, _PIECES | {"intervals": _list_of(_span), "gap": _span}),
+    "union": (union, _PIECES | {"intervals": list_of(_span), "gap": _span}),
     "flat": (flat, _PIECES | {"interval": _span}),
     "expansion": (
         expansion,
         _PIECES
         | dict.fromkeys(("nodes", "weights", "seeds"), _numbers)
-        | dict.fromkeys(("doubling", "covering"), _count),
+        | dict.fromkeys(("doubling", "covering"), count),
     ),
 }
 _KINDS = _ARGUMENTS | _IN_PIECES
