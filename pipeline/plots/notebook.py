@@ -4,41 +4,49 @@ HoloViews' own display fetches its scripts. Ours is the page that `plots.save` w
 with a PNG for viewers that run no scripts.
 """
 
-import sys
 from contextlib import suppress
 from html import escape
 from importlib import import_module
 from typing import Any
 
 import holoviews as hv
+from holoviews.core.dimension import LabelledData
 
 from pipeline.errors import InputError
 from pipeline.plots.formats import Paper
 from pipeline.plots.pages import page
 from pipeline.plots.printing import printed
+from pipeline.shells import in_notebook
 
 STILL_DPI = 96
 
-# The page shrinks to the width of the cell, and the frame takes the page's height.
+# The frame takes the size of its page, and shrinks to the width of the cell. Scaling the page
+# itself would mislead Bokeh, which measures its own parts on the screen.
 _FIT = """<style>
-main { margin: 0; padding: 0; max-width: none; width: max-content; transform-origin: 0 0 }
-body { margin: 0; overflow: hidden } p:empty { display: none }
+main { margin: 0; padding: 0; max-width: none; width: max-content }
+body { margin: 0 } p:empty { display: none }
 </style><script>
-const main = document.querySelector("main")
+const main = document.querySelector("main"), cell = frameElement?.parentElement
 function fit() {
-  const scale = Math.min(1, innerWidth / main.offsetWidth)
-  main.style.transform = scale < 1 ? `scale(${scale})` : ""
-  if (frameElement) frameElement.style.height = `${Math.ceil(main.offsetHeight * scale) + 4}px`
+  const width = main.offsetWidth + 2, height = main.offsetHeight + 2
+  const scale = Math.min(1, cell.clientWidth / width)
+  const size = {width: `${width}px`, height: `${height}px`, transform: `scale(${scale})`}
+  Object.assign(frameElement.style, size, {position: "absolute", transformOrigin: "0 0"})
+  cell.style.height = `${Math.ceil(height * scale)}px`
 }
-new ResizeObserver(fit).observe(main)
-addEventListener("resize", fit)
+if (cell) {
+  document.body.style.overflow = "hidden"
+  new ResizeObserver(() => setTimeout(fit)).observe(main)
+  new parent.ResizeObserver(() => setTimeout(fit)).observe(cell)
+}
 </script></body>"""
+_FRAME = """<div style="position:relative;width:100%;overflow:hidden">
+<iframe style="width:100%;max-width:none;height:640px;border:0" srcdoc="{}"></iframe></div>"""
 
 
 def import_hvplot() -> None:
     """In a notebook that import would also write scripts that fetch Bokeh into the cell."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    if shell is None or not hasattr(shell, "kernel"):
+    if not in_notebook():
         import_module("hvplot.xarray")
         return
     from holoviews.ipython.display_hooks import pprint_display
@@ -59,13 +67,12 @@ def import_hvplot() -> None:
             has_scripts = True
         return pprint_display(view)
 
-    hv.Store.set_display_hook("html+js", hv.core.LabelledData, display)
+    hv.Store.set_display_hook("html+js", LabelledData, display)
 
 
 def _bundle(view: Any) -> tuple[dict[str, Any], dict[str, Any]]:
     head, _, tail = page(view).decode().rpartition("</body>")
-    frame = '<iframe style="width:100%;height:640px;border:0" srcdoc="{}"></iframe>'
-    shown: dict[str, Any] = {"text/html": frame.format(escape(head + _FIT + tail))}
+    shown: dict[str, Any] = {"text/html": _FRAME.format(escape(head + _FIT + tail))}
     with suppress(InputError):
         shown["image/png"] = printed(view, "png", Paper(dpi=STILL_DPI))
     return shown, {}

@@ -19,10 +19,11 @@ from pipeline.store.documents import (
     read_root,
 )
 from pipeline.store.folders import Folder
-from pipeline.store.manifest import FORMAT_VERSION, GRID, Manifest
+from pipeline.store.manifest import FORMAT_VERSION, Manifest
 from pipeline.store.tiles import Tiling
+from pipeline.store.versions import with_filed_versions
 from pipeline.studies.plane import Plane
-from pipeline.studies.provenance import FAMILY_RECORD
+from pipeline.studies.provenance import FAMILY_RECORD, GRID
 
 # What reading a field of metadata raises if it is not as a run wrote it.
 MALFORMED = (ValueError, LookupError, TypeError, AttributeError, ZeroDivisionError)
@@ -63,7 +64,7 @@ def find_manifest(
         for name, document in arrays.items()
         if name.partition("/")[0] in known and (name in known - present or _suits_xarray(document))
     }
-    return replace(manifest, arrays=kept, attributes=attributes)
+    return with_filed_versions(folder, replace(manifest, arrays=kept, attributes=attributes))
 
 
 def has_fingerprints(folder: Folder) -> bool:
