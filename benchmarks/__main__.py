@@ -8,6 +8,7 @@ USUAL = (
     "one_formula",
     "own_measures",
     "power_law",
+    "geometric_lorenz",
     "assembly",
     "peers",
     "overhead",

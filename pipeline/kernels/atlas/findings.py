@@ -92,7 +92,7 @@ class Findings:
             label = list(self.search.family.conditions)[truths.index(UNSURE)]
             return f"the condition {label} could not be settled"
         if part.form.fingerprint == formless(self.search.family).fingerprint:
-            return "the proofs need a Lorenz map, and none was found there"
+            return "one box would need a Lorenz map, and none was found there; try the test atlas"
         if applies != TRUE:
             truths = self._truths(hull_hypotheses, part)
             statements = [*(words for words, _ in box_hypotheses(part.form)), EXPANDING]

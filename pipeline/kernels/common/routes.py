@@ -221,9 +221,8 @@ class Located:
         if least <= self.lower + slack and most >= self.upper - slack:
             return None
         lower, upper = absorbing_intervals(self.family, self.point, sampled)[:, 0].tolist()
-        return (
-            (lower, upper) if self.lower - slack <= lower and upper <= self.upper + slack else None
-        )
+        margins = lower - self.lower, self.upper - upper
+        return (lower, upper) if min(margins) >= -slack and max(margins) > slack else None
 
     def value(self, j: int, x: ArrayLike) -> Any:
         """Piece j at x, as `pieces.value` gives it in kernels."""

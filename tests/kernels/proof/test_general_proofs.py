@@ -127,6 +127,11 @@ def test_reasons(family, values, words):
     assert words in explain(pipeline.Proof(), family, values)
 
 
+@pytest.mark.one_map
+def test_auto_is_not_advised_where_it_would_give_the_same_domain():
+    assert "auto" not in explain(pipeline.Proof(), printed.NAGUMO_SATO, {"a": 0.8, "b": 0.1})
+
+
 def test_the_tent_and_negative_beta_change_where_theorems_say():
     slopes = np.linspace(1.02, 2, 300)
     assert (general(TENT_CORE, slopes) == (slopes > math.sqrt(2))).all()
