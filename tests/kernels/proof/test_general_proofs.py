@@ -154,16 +154,11 @@ def test_the_geometric_lorenz_plane_is_decided():
     c, nu = np.meshgrid(np.linspace(1, 2, 26)[1:-1], np.linspace(0.3, 1, 26)[1:-1])
     found = pipeline.evaluate(printed.GEOMETRIC, "proof", c=c, nu=nu).proved_leo.values
     assert (found != 2).mean() >= 0.95
-    # Orbits from one short interval fill the domain, unless there is a trap.
-    x = np.linspace(-1e-3, 1e-3, 2000)[:, None, None] * np.ones(c.shape)
-    seen = np.zeros((40, *c.shape), bool)
-    for step in range(150):
-        x = np.sign(x) * (c * np.abs(x) ** nu - 1)
-        if step >= 140:
-            np.put_along_axis(seen, np.minimum((20 * x + 20).astype(int), 39), True, axis=0)
-    gentle = c * nu < 1
-    assert seen.all(axis=0)[gentle & (found == 1)].mean() > 0.9
-    assert seen.all(axis=0)[gentle & (found == 0)].mean() < 0.1
+    # The bands merge where f(1) passes the orbit of period 2, and a fixed point appears where the
+    # right branch touches the diagonal.
+    has_bands = c * (c - 1) ** nu < 2 - c
+    has_fixed_point = (nu < 0.5) & (c * nu**nu * (1 - nu) ** (1 - nu) > 1)
+    assert (found == ~(has_bands | has_fixed_point))[found != 2].all()
 
 
 def exact_image(lines, intervals):
