@@ -62,6 +62,7 @@ def test_special_values_are_those_of_the_library(name):
 
 @pytest.mark.parametrize("name", RECIPES)
 def test_floats_and_arrays_have_the_same_bits(name):
-    columns = arguments(name)
+    # So many special values that arrays take their own way through those too.
+    columns = [np.append(each, SPECIAL * 60) for each in arguments(name)]
     one_by_one = list(map(OF_FLOATS[name], *(each.tolist() for each in columns)))
     assert repr(one_by_one) == repr(apply(name, *columns).tolist())

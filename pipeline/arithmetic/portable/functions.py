@@ -16,6 +16,8 @@ RECIPES = exponential.RECIPES | circular.RECIPES
 
 # Blocks of this many doubles stay in the CPU's cache through a recipe's many passes.
 _BLOCK = 4096
+# Fewer than this are quicker one by one.
+_FEW = 48
 _from_library = ContextVar("from_library", default=False)
 
 
@@ -54,6 +56,10 @@ def _of_floats(name: str) -> Callable[..., float]:
 OF_FLOATS = {name: _of_floats(name) for name in RECIPES}
 
 
+def _one_by_one(name: str, columns: list[Any]) -> list[float]:
+    return list(map(unrolled_function(name), *(each.tolist() for each in columns)))
+
+
 def apply(name: str, *arguments: Any) -> Any:
     """The function `name` of scalars or arrays, which broadcast."""
     arrays = [np.asarray(each, float) for each in arguments]
@@ -61,6 +67,8 @@ def apply(name: str, *arguments: Any) -> Any:
         return np.float64(OF_FLOATS[name](*map(float, arrays)))
     recipe, shape = RECIPES[name], np.broadcast_shapes(*(array.shape for array in arrays))
     flat = [np.broadcast_to(array, shape).ravel() for array in arrays]
+    if len(flat[0]) < _FEW:
+        return np.reshape(_one_by_one(name, flat), shape)
     values = np.empty(len(flat[0]))
     with np.errstate(all="ignore"):
         for start in range(0, len(values), _BLOCK):
@@ -69,5 +77,9 @@ def apply(name: str, *arguments: Any) -> Any:
         rare = np.flatnonzero(~recipe.is_usual(*flat))
         for start in range(0, len(rare), _BLOCK):
             places = rare[start : start + _BLOCK]
-            values[places] = recipe.unusual(_ON_ARRAYS, *(each[places] for each in flat))
+            block = [each[places] for each in flat]
+            is_few = len(places) < _FEW
+            values[places] = (
+                _one_by_one(name, block) if is_few else recipe.unusual(_ON_ARRAYS, *block)
+            )
     return values.reshape(shape)
