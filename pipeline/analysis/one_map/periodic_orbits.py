@@ -48,7 +48,7 @@ def periodic_orbits(m: IteratedMap, up_to: int) -> list[PeriodicOrbit]:
         orbits.append(_orbit(rows[first:stop], " " if len(found.pieces) > 10 else ""))
         first = stop
     orbits.sort(key=lambda orbit: (orbit.period, orbit.points))
-    # An orbit through a turning point is found from both sides of it.
+    # An orbit through a joint may be found more than once.
     near = 1e-10 * (m.upper - m.lower)
     return [
         orbit
@@ -58,6 +58,7 @@ def periodic_orbits(m: IteratedMap, up_to: int) -> list[PeriodicOrbit]:
 
 
 def _orbit(rows: Floats, separator: str) -> PeriodicOrbit:
+    rows = np.roll(rows, -rows[:, POINT].argmin(), axis=0)
     itinerary = separator.join(f"{piece:.0f}" for piece in rows[:, PIECE])
     with np.errstate(all="ignore"):
         multiplier = float(rows[:, SLOPE].prod()) + 0.0

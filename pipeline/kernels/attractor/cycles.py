@@ -18,9 +18,10 @@ from pipeline.kernels.attractor.catalogue import (
     numbers,
     spare,
 )
-from pipeline.kernels.common.branches import clamp, step
+from pipeline.kernels.attractor.shape import is_circle_map
+from pipeline.kernels.common.branches import clamp
 from pipeline.kernels.common.orbit import rounding
-from pipeline.kernels.common.pieces import AT_START, piece_of, slope, value
+from pipeline.kernels.common.pieces import piece_of, slope, value
 
 # How a search ends. LONG: both nearest returns come later than the longest period asked for.
 NOTHING, NEUTRAL, LONG, SETTLED = range(4)
@@ -106,10 +107,11 @@ def _close_in(
             worst = _go_round(m, p, x, noise, rows[:period])[3]
             room = 1 - abs(multiplier)
             kind = CYCLE if worst / room <= blur(m) else DOUBTFUL
+            near = 16 * min(worst / room, blur(m))
+            if is_circle_map(m, p):
+                _join_ends(m, rows[:period], near)
             period = _least_period(rows[:period], 16 * min(noise / room, blur(m)))
-            _enter_if_new(
-                m, p, kind, rows[:period], 16 * min(worst / room, blur(m)), entries, spans
-            )
+            _enter_if_new(kind, rows[:period], near, entries, spans)
             return SETTLED, x
         if miss >= before:
             break
@@ -136,6 +138,13 @@ def _go_round(
 
 
 @inline
+def _join_ends(m: MapTuple, rows: Floats, near: float) -> None:
+    for n in range(len(rows)):
+        if m.upper - rows[n, 0] <= near:
+            rows[n, 0] = rows[n, 1] = m.lower
+
+
+@inline
 def _least_period(rows: Floats, tolerance: float) -> int:
     for period in range(1, len(rows) // 2 + 1):
         if len(rows) % period == 0 and abs(rows[period, 0] - rows[0, 0]) <= tolerance:
@@ -144,12 +153,7 @@ def _least_period(rows: Floats, tolerance: float) -> int:
 
 
 @inline
-def _enter_if_new(
-    m: MapTuple, p: Floats, kind: int, rows: Floats, near: float, entries: Array, spans: Floats
-) -> None:
-    ends_are_one_point = p[0, AT_START] == m.lower and step(m, m.upper) - m.lower <= near
-    if len(rows) == 1 and m.upper - rows[0, 0] <= near and ends_are_one_point:
-        rows[0, 0] = rows[0, 1] = m.lower
+def _enter_if_new(kind: int, rows: Floats, near: float, entries: Array, spans: Floats) -> None:
     for k in numbers(entries):
         known = spans[entries[k, FIRST] : entries[k, STOP]]
         if len(known) == len(rows) and entries[k, KIND] != ENCLOSURE:

@@ -4,6 +4,7 @@ import numpy as np
 
 from pipeline.compiler.codegen import bare, inline
 from pipeline.hints import Array, Floats, MapTuple
+from pipeline.kernels.attractor.shape import is_circle_map
 from pipeline.kernels.common.branches import slack, step
 from pipeline.kernels.common.orbit import rounding
 from pipeline.kernels.common.pieces import (
@@ -133,7 +134,7 @@ def _add_orbit(
         j, is_divisor = word[n], n > 0 and period % n == 0
         if is_divisor and abs(x - start) <= noise + (2 * cell if _repeats(word, n) else 0.0):
             return count
-        if x < start or (p[j, END] - x <= noise and _lacks_its_end(m, p, j)):
+        if x < start or (p[j, END] - x <= noise and lacks_its_end(m, p, j)):
             return count
         rows[count + n, PERIOD], rows[count + n, POINT] = period, x
         rows[count + n, PIECE], rows[count + n, SLOPE] = j, slope(m, p, j, x)
@@ -154,8 +155,8 @@ def _repeats(word: Array, length: int) -> bool:
 
 
 @inline
-def _lacks_its_end(m: MapTuple, p: Floats, j: int) -> bool:
+def lacks_its_end(m: MapTuple, p: Floats, j: int) -> bool:
     """A cut belongs to the piece on its right, and 2x mod 1 does not fix 1."""
     if j < len(p) - 1:
         return p[j, JOINT] == JUMP
-    return abs(step(m, m.upper) - p[j, AT_END]) > slack(m)
+    return is_circle_map(m, p) or abs(step(m, m.upper) - p[j, AT_END]) > slack(m)

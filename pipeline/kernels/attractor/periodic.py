@@ -9,7 +9,17 @@ import numpy as np
 
 from pipeline.compiler.codegen import bare, jit
 from pipeline.hints import Array, Floats, MapTuple
-from pipeline.kernels.attractor.fixed_points import TOO_MANY, add_fixed_points, along
+from pipeline.kernels.attractor.fixed_points import (
+    PERIOD,
+    PIECE,
+    POINT,
+    SLOPE,
+    TOO_MANY,
+    add_fixed_points,
+    along,
+    lacks_its_end,
+)
+from pipeline.kernels.attractor.shape import is_circle_map
 from pipeline.kernels.common.branches import map_at, slack
 from pipeline.kernels.common.orbit import rounding
 from pipeline.kernels.common.pieces import (
@@ -18,6 +28,7 @@ from pipeline.kernels.common.pieces import (
     Table,
     piece_of,
     pieces_at,
+    slope,
     value,
 )
 
@@ -32,6 +43,8 @@ def periodic_kernel(family: MapTuple, point: Floats, table: Table, up_to: int, r
     ends[0, 0] = ends[0, 2] = m.lower
     ends[0, 1] = ends[0, 3] = m.upper
     n, count, words = 0, 0, 0
+    for j in range(len(p)):
+        count = _add_cycle_of_joint(m, p, j, up_to, rows, np.int64(count))
     word[0] = -1
     while n >= 0:
         word[n] += 1
@@ -43,6 +56,31 @@ def periodic_kernel(family: MapTuple, point: Floats, table: Table, up_to: int, r
             if count < 0 or words > _MOST_WORDS:
                 return min(count, TOO_MANY)
             word[n] = word[0] - 1
+    return count
+
+
+@bare
+def _add_cycle_of_joint(
+    m: MapTuple, p: Floats, first: int, up_to: int, rows: Floats, count: int
+) -> int:
+    """The start of a piece may be periodic with a word that no neighbour of it follows."""
+    j, x, noise = first, p[first, START], 0.0
+    for n in range(min(up_to, len(rows) - count)):
+        stretch = slope(m, p, j, x)
+        rows[count + n, POINT], rows[count + n, PIECE], rows[count + n, SLOPE] = x, j, stretch
+        x, noise = value(m, p, j, x), (abs(stretch) * noise if noise else 0.0) + 2 * rounding(m)
+        if np.isnan(stretch) or not noise < 1e-3 * slack(m):
+            break
+        x = m.lower if m.upper - x <= noise and is_circle_map(m, p) else x
+        if m.upper - x <= noise and lacks_its_end(m, p, len(p) - 1):
+            break
+        j = piece_of(p, x + noise)
+        if x - p[j, START] <= noise:
+            x, noise = p[j, START], 0.0
+            if j == first:
+                for row in range(count, count + n + 1):
+                    rows[row, PERIOD] = n + 1
+                return count + n + 1
     return count
 
 

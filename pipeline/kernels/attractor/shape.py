@@ -4,12 +4,25 @@ import numpy as np
 
 from pipeline.compiler.codegen import bare, inline
 from pipeline.hints import Floats, MapTuple
+from pipeline.kernels.common.branches import slack, step
 from pipeline.kernels.common.orbit import rounding
 from pipeline.kernels.common.pieces import AT_END, AT_START, END, START, piece_of, slope, value
 from pipeline.maps.pieces.table import SEGMENT_COUNT
 
 _CELLS = 32
 _ROUNDS = 256
+
+
+@bare
+def is_circle_map(m: MapTuple, p: Floats) -> bool:
+    """Whether the two ends of the domain are one point: they have one image, and the map wraps."""
+    if not abs(step(m, m.upper) - step(m, m.lower)) <= slack(m):
+        return False
+    # Between two fixed ends it need not jump.
+    wraps = p[0, AT_START] == m.lower and p[-1, AT_END] == m.upper
+    for j in range(len(p) - 1):
+        wraps |= abs(p[j, AT_END] - p[j + 1, AT_START]) == m.upper - m.lower
+    return wraps
 
 
 @inline

@@ -4,6 +4,7 @@ from collections import Counter
 import numpy as np
 import printed_maps as printed
 import pytest
+from kernel_routes import kernels_in
 from measured_maps import GOLDEN, LOGISTIC, TENT
 
 from pipeline import InputError, Map
@@ -35,6 +36,9 @@ def fixed_points_of_iterates(m, up_to):
         (Map(LOGISTIC, r=3), [2, 2, 2, 2]),
         (Map(LOGISTIC, r=2), [2, 2, 2, 2]),
         (Map(printed.CIRCLE, K=0.5, Omega=0.5), [0, 4, 0, 4]),
+        (Map(printed.CIRCLE, K=1.2, Omega=0.5), [0, 4, 0, 4]),
+        (Map(printed.CIRCLE, K=1.5, Omega=0), [2, 2, 2, 2]),
+        (Map(printed.NEGATIVE_BETA, beta=2), [abs((-2) ** n - 1) for n in range(1, 7)]),
         (Map(printed.CIRCLE, K=0.5, Omega=0.3), [0] * 8),
     ],
     ids=lambda value: repr(value) if isinstance(value, Map) else "",
@@ -85,3 +89,10 @@ def test_a_fixed_point_where_the_graph_only_touches_the_diagonal():
 def test_refusals_name_their_cause(m, up_to, message):
     with pytest.raises(InputError, match=message):
         m.periodic_orbits(up_to)
+
+
+@kernels_in("compiled")
+def test_long_periods_as_machine_code():
+    assert fixed_points_of_iterates(Map(LOGISTIC, r=4), 15) == [2**n for n in range(1, 16)]
+    with pytest.raises(InputError, match="too many orbits"):
+        Map(LOGISTIC, r=4).periodic_orbits(21)

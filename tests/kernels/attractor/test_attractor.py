@@ -103,6 +103,10 @@ def test_bands_that_are_too_fine_for_doubles_are_unresolved_and_not_miscounted()
             for family in (printed.CIRCLE, printed.CIRCLE_FUNCTION)
             for omega, period in ((0, 1), (0.5, 2))
         ],
+        # And these land on each side of it in turn.
+        (printed.CIRCLE, {"K": 1.5, "Omega": 0}, 1, 0),
+        (printed.CIRCLE, {"K": 1.5, "Omega": 1}, 1, 0),
+        (printed.CIRCLE, {"K": 1.2, "Omega": 0.5}, 2, 0),
         (printed.CIRCLE, {"K": 0, "Omega": (5**0.5 - 1) / 2}, 0, 0),
         (printed.CIRCLE, {"K": 0.5, "Omega": 0.3}, 0, 0),
         (printed.INTERMITTENT, {"alpha": 1.5}, 0, 1),
