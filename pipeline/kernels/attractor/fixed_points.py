@@ -130,11 +130,12 @@ def _add_orbit(
     period, x = len(word), start
     if count < 0 or count + period > len(rows):
         return TOO_MANY
+    error = rounding(m) * (period + 4)
     for n in range(period):
         j, is_divisor = word[n], n > 0 and period % n == 0
-        if is_divisor and abs(x - start) <= noise + (2 * cell if _repeats(word, n) else 0.0):
+        if is_divisor and abs(x - start) <= 2 * error + (2 * cell if _repeats(word, n) else 0.0):
             return count
-        if x < start or (p[j, END] - x <= noise and lacks_its_end(m, p, j)):
+        if x < start or (p[j, END] - x <= error and lacks_its_end(m, p, j)):
             return count
         rows[count + n, PERIOD], rows[count + n, POINT] = period, x
         rows[count + n, PIECE], rows[count + n, SLOPE] = j, slope(m, p, j, x)
@@ -143,6 +144,7 @@ def _add_orbit(
             inward = rounding(m) if x - p[j, START] < p[j, END] - x else -rounding(m)
             rows[count + n, SLOPE] = slope(m, p, j, x + inward)
         x = value(m, p, j, x)
+        error = min(noise, max(abs(rows[count + n, SLOPE]), 1.0) * error + rounding(m))
     return count + period
 
 
