@@ -92,7 +92,8 @@ def test_refusals_name_their_cause(m, up_to, message):
 
 
 @kernels_in("compiled")
-def test_long_periods_as_machine_code():
+def test_long_periods_as_machine_code(monkeypatch):
     assert fixed_points_of_iterates(Map(LOGISTIC, r=4), 15) == [2**n for n in range(1, 16)]
+    monkeypatch.setattr("pipeline.analysis.one_map.periodic_orbits.MOST_POINTS", 1000)
     with pytest.raises(InputError, match="too many orbits"):
-        Map(LOGISTIC, r=4).periodic_orbits(21)
+        Map(LOGISTIC, r=4).periodic_orbits(10)
