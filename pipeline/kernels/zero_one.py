@@ -31,7 +31,25 @@ _LONGEST_SUMMED = 10_000
 
 @dataclass(frozen=True, kw_only=True)
 class ZeroOne(NumericalTest):
-    """The median K over `frequencies`, for an orbit of `iterations` terms after its `transient`."""
+    """The 0-1 test for chaos: near 1 if an orbit is chaotic, and near 0 if it is not.
+
+    Parameters
+    ----------
+    iterations : int
+        The terms of the orbit that count.
+    frequencies : int
+        The number of frequencies over which the median is taken.
+    transient : int
+        The steps before those terms.
+    seed : int
+        With the bits of the parameters, it decides the random start.
+
+    Examples
+    --------
+    >>> test = pipeline.ZeroOne(iterations=500, frequencies=8)
+    >>> pipeline.evaluate("beta", test, alpha=0.1, beta=1.8).zero_one.item() > 0.9
+    True
+    """
 
     name = "zero_one"
     _variables = (Variable("zero_one", "0-1 test statistic K"),)

@@ -14,8 +14,20 @@ MAX_PERIOD = 10**6
 def lens_edges(k: int, n: int, beta: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The least and the greatest alpha of the lens k/n at each `beta`, for plotting.
 
-    The lens reaches from beta = 1 to its tip at 2 ** (1 / n); elsewhere both are NaN. The values
+    The lens reaches from beta = 1 to its tip at `2 ** (1 / n)`; elsewhere both are NaN. The values
     are rounded: to decide a point, use the test `proof`.
+
+    Parameters
+    ----------
+    k, n : int
+        A fraction between 0 and 1, in lowest terms.
+    beta : array_like
+        The slopes.
+
+    Examples
+    --------
+    >>> [round(float(alpha), 5) for alpha in pipeline.lens_edges(1, 2, 1.2)]
+    [0.37879, 0.42121]
     """
     whole = isinstance(k, Integral) and isinstance(n, Integral)
     if not (whole and 0 < k < n <= MAX_PERIOD and math.gcd(k, n) == 1):

@@ -10,10 +10,24 @@ from pipeline.studies.study import Study, check_name
 
 @dataclass(frozen=True, kw_only=True)
 class Figure:
-    """What `draw` makes of `studies`, saved as `name`.png and `name`.html.
+    """A picture that `lorenz-sweep run` draws from the results of studies.
 
-    `draw` gets one Dataset for each study, and returns a picture from `pipeline.plots`, hvplot or
-    HoloViews. The title and caption go in the report.
+    Parameters
+    ----------
+    name : str
+        Of its files, such as `name`.png.
+    draw : function
+        It gets one Dataset for each study, with the variables of that study's tests, and returns
+        a picture from `pipeline.plots`, hvplot or HoloViews.
+    studies : list of Study
+        What must be computed first.
+    title, caption : str
+        For the report.
+
+    Examples
+    --------
+    >>> leo = pipeline.Study("leo", pipeline.Plane("beta", mesh=200), "leo")
+    >>> study = pipeline.Figure(name="where_leo", studies=[leo], draw=lambda ds: ds.lorenz.plot())
     """
 
     name: str

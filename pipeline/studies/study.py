@@ -15,10 +15,22 @@ MAX_NAME_BYTES = 150
 
 @dataclass(frozen=True)
 class Study:
-    """`tests` on `plane`, kept in the store `name`.zarr.
+    """A named sweep, for `lorenz-sweep run`. Studies with the same name share their store.
 
-    In the name, {mesh} stands for the number of points on the first axis. Studies with the same
-    name share their store.
+    Parameters
+    ----------
+    name : str
+        The store is `name`.zarr. In it, {mesh} stands for the number of points on the first axis.
+    plane, tests
+        As for `sweep`.
+    title : str
+        For the report.
+
+    Examples
+    --------
+    >>> study = pipeline.Study("triangle_{mesh}", pipeline.Plane("beta", mesh=200), "leo")
+    >>> study.tests
+    (Leo(subdivisions=100, iterations=1000),)
     """
 
     name: str

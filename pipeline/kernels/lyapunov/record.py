@@ -20,9 +20,24 @@ _LENGTHENING, _LONGEST = 8, 100_000
 
 @dataclass(frozen=True, kw_only=True)
 class Lyapunov(NumericalTest):
-    """The mean over 16 random orbits, each of `iterations` steps after its `transient`.
+    """The Lyapunov exponent: the mean of log |f'| over 16 random orbits.
 
     Where the mean has not settled, longer orbits are tried, and failing those the result is NaN.
+
+    Parameters
+    ----------
+    iterations : int
+        The steps of each orbit that count.
+    transient : int
+        The steps before those.
+    seed : int
+        With the bits of the parameters, it decides the random starts.
+
+    Examples
+    --------
+    >>> ds = pipeline.evaluate("beta", pipeline.Lyapunov(), alpha=0, beta=2)
+    >>> round(ds.lyapunov.item(), 6)
+    0.693147
     """
 
     name = "lyapunov"

@@ -32,9 +32,18 @@ from pipeline.maps.family import Family
 class Proof(Test):
     """Prove or refute transitivity, mixing and LEO for the map with exactly these parameters.
 
-    Each attempt at a point may take `steps` steps. What doubles leave open is tried again in
-    rational arithmetic, with up to `precision` bits, and a map on a borderline in exact numbers.
-    A map that is no expanding Lorenz map is searched for a trap and for an expanding iterate.
+    Parameters
+    ----------
+    steps : int
+        The most steps of the map, or runs of the Farey walk, in one attempt at a point.
+    precision : int
+        The most bits with which a point is tried again when doubles leave it open.
+
+    Examples
+    --------
+    >>> ds = pipeline.evaluate("beta", pipeline.Proof(), alpha=0.4, beta=1.2)
+    >>> ds.proved_transitive.item(), ds.lens_k.item(), ds.lens_n.item()
+    (0, 1.0, 2.0)
     """
 
     name = "proof"

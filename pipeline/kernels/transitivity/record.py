@@ -18,7 +18,27 @@ from pipeline.maps.numeric import value_of
 
 @dataclass(frozen=True, kw_only=True)
 class Transitivity(NumericalTest):
-    """Yes if one of `trials` random orbits visits all `bins` after its `transient`."""
+    """The paper's test of transitivity: yes if some random orbit visits every bin.
+
+    Parameters
+    ----------
+    iterations : int
+        The terms of an orbit.
+    trials : int
+        The number of orbits.
+    transient : int
+        The first term that counts, numbering from 1.
+    bins : int
+        The number of equal parts that the domain is divided into.
+    seed : int
+        With the bits of the parameters, it decides the random starts.
+
+    Examples
+    --------
+    >>> test = pipeline.Transitivity(bins=100)
+    >>> pipeline.evaluate("beta", test, alpha=0.1, beta=1.8).transitivity.item()
+    1
+    """
 
     name = "transitivity"
     _variables = (Variable("transitivity", "numerical transitivity", verdict=True),)
