@@ -6,6 +6,7 @@ import sys
 USUAL = (
     "kernels",
     "one_formula",
+    "own_measures",
     "power_law",
     "assembly",
     "peers",
@@ -14,6 +15,7 @@ USUAL = (
     "first_use",
     "drawing",
     "scale",
+    "attractor",
     "atlas",
 )
 # The first takes minutes and the second needs Chromium, so they run only when named.

@@ -222,7 +222,10 @@ def test_what_a_user_adds_survives_a_resume(store, client, gate, version):
     assert len(gate.started()) == 1
     assert verifies(store)
     resumed = xr.open_zarr(store)
-    assert (resumed.format_version, resumed.provenance) == (version, ds.provenance)
+    # With its root cleared, a store of format 1 is taken for one that the first release began.
+    first = '"0.1.0"' if version == 1 else f'"{pipeline.__version__}"'
+    provenance = ds.provenance.replace(f'"{pipeline.__version__}"', first)
+    assert (resumed.format_version, resumed.provenance) == (version, provenance)
     assert (resumed.total.units, resumed.total.long_name, resumed.b.units) == ("mV", "my sum", "s")
     assert resumed.chaotic.variable.equals(chaotic.variable)
     assert resumed.twice.equals(resumed.total * 2)
