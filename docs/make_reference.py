@@ -22,6 +22,14 @@ These names are the whole public API; other modules may change. The examples ass
 this page from the docstrings.
 """
 FIRST = ["Family", "Plane", "sweep", "evaluate", "Study", "Figure"]
+INTRODUCTIONS = {
+    "Tests and their settings": [
+        'The name of a test, such as `"leo"`, stands for its default settings. In a study file,\n'
+        "others go under `[settings.leo]`. See also [its results](usage.md#tests-and-results)."
+    ],
+    "Results": ["`ds` is a Dataset from `sweep`, `evaluate` or `xarray.open_zarr`."],
+    "The paper's algorithms": [str(pipeline.plain.__doc__).strip()],
+}
 
 
 def members(cls: type, prefix: str) -> dict[str, Any]:
@@ -75,9 +83,13 @@ def call(name: str, given: list[inspect.Parameter]) -> str:
     return name + re.sub(r"<built-in method (\w+) [^>]*>", r"\1", str(inspect.Signature(bare)))
 
 
+def short(number: float) -> str:
+    return re.sub(r"^1(0{5,})$", lambda zeros: f"10^{len(zeros[1])}", str(number))
+
+
 def table(heading: str, section: str, thing: Any) -> str:
     ranges = {
-        field.name: " From {least:,} to {most:,}.".format(**field.metadata)
+        field.name: f" From {short(field.metadata['least'])} to {short(field.metadata['most'])}."
         for field in (fields(thing) if is_dataclass(thing) else ())
         if field.metadata and field.name != "seed"
     }
@@ -104,7 +116,8 @@ def reference() -> str:
     for title, things in chapters().items():
         links = [f"[{name.split('.')[-1]}](#{name.lower().replace('.', '')})" for name in things]
         contents.append(f"| {title} | {', '.join(links)} |")
-        body += [f"## {title}", *(part for item in things.items() for part in described(*item))]
+        body += [f"## {title}", *INTRODUCTIONS.get(title, ())]
+        body += [part for item in things.items() for part in described(*item)]
     return "\n\n".join([OPENING.strip(), "\n".join(contents), *body]) + "\n"
 
 

@@ -73,7 +73,8 @@ class Lorenz:
     ) -> xr.DataArray:
         """The share of the computed, admissible area that has this meaning.
 
-        On an uneven axis a point weighs as much as its cell is wide.
+        On an uneven axis a point weighs as much as its cell is wide. Text labels and scattered
+        points weigh the same.
 
         Parameters
         ----------
@@ -189,11 +190,13 @@ class Lorenz:
     def map_at(self, **point: float) -> "Map":
         """The map at exactly these values, which need not lie on the grid.
 
+        A family of Python functions cannot be rebuilt from a store.
+
         Parameters
         ----------
         **point : float
-            A value for each parameter that is not fixed or selected. For scattered points,
-            `point=3` picks a row.
+            A value for each parameter that is not fixed, selected or a formula. For CNV, give
+            either b and c or alpha and beta. For scattered points, `point=3` picks a row.
 
         Examples
         --------

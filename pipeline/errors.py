@@ -8,7 +8,16 @@ from typing import TypeGuard
 
 
 class InputError(ValueError):
-    """The request is wrong. The message names the cause and the fix."""
+    """The request is wrong. The message names the cause and the fix. It is a `ValueError`.
+
+    Examples
+    --------
+    >>> try:
+    ...     pipeline.Map("beta", alpha=0.9, beta=1.2)
+    ... except pipeline.InputError as error:
+    ...     print(error)
+    Map('beta', alpha=0.9, beta=1.2) is not admissible: alpha + beta <= 2 fails.
+    """
 
 
 class AssumptionError(InputError):

@@ -4,6 +4,7 @@ import re
 import shlex
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from page_blocks import DOCS, README, blocks_of, run_cell
 from PIL import Image
@@ -58,9 +59,16 @@ def test_tutorial_goes_from_a_picture_to_a_theorem_and_a_figure(follow):
     assert Path("lenses.pdf").read_bytes().startswith(b"%PDF")
 
 
+def test_recipes_give_what_they_promise(follow):
+    follow(DOCS / "recipes.md")
+    assert pd.read_csv("verdicts.csv").proved_transitive.tolist() == [1, 0, 1]
+    for name in "symmetric_bifurcation_diagram.png", "strip.pdf":
+        assert Path("results", name).stat().st_size
+
+
 @pytest.mark.parametrize(
     "page",
-    [page for page in WITH_PYTHON if page.name in ("usage.md", "analysis.md", "mathematics.md")],
+    [page for page in WITH_PYTHON if page.name not in FOLLOWED],
     ids=lambda page: page.name,
 )
 def test_examples_run(page, follow):

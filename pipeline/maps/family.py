@@ -47,9 +47,9 @@ class Family:
     name
         For messages and pictures.
 
-    Example
-    -------
-    >>> Family(map="k*y - H(y) + a", variable="y", domain="auto")
+    Examples
+    --------
+    >>> pipeline.Family(map="k*y - H(y) + a", variable="y", domain="auto")
     Family custom of a, k
       map     k*y - H(y) + a
       domain  y in the absorbing interval

@@ -50,12 +50,24 @@ class IteratedMap:
 
     @property
     def cuts(self) -> tuple[float, ...]:
-        """The places inside the domain where the map jumps, from left to right."""
+        """The places inside the domain where the map jumps, from left to right.
+
+        Examples
+        --------
+        >>> pipeline.Map(pipeline.Family(map="beta*x mod 1"), beta=2.5).cuts
+        (0.4, 0.8)
+        """
         return self._found.cuts
 
     @cached_property
     def cut(self) -> float:
-        """The cut that was given, or else the only jump, or else `upper`."""
+        """The cut that was given, or else the only jump, or else `upper`.
+
+        Examples
+        --------
+        >>> pipeline.Map("beta", alpha=0.4, beta=1.2).cut
+        0.5
+        """
         if self.family.has_cut:
             return float(value_of(self.family.cut, self.parameters))
         if self._found.lorenz:
@@ -71,12 +83,34 @@ class IteratedMap:
         return _evaluated(switched(self.family).typed, self.parameters, x)
 
     def left(self, x: ArrayLike) -> Any:
-        """The left branch's formula, at any x. For a map with no two branches, the whole map."""
+        """The left branch's formula, at any x. For a map with no two branches, the whole map.
+
+        Parameters
+        ----------
+        x : array_like
+            The points.
+
+        Examples
+        --------
+        >>> float(pipeline.Map("beta", alpha=0, beta=2).left(0.5))
+        1.0
+        """
         family, values = self._branches
         return _evaluated(family.left, values, x)
 
     def right(self, x: ArrayLike) -> Any:
-        """The right branch's formula, at any x. For a map with no two branches, the whole map."""
+        """The right branch's formula, at any x. For a map with no two branches, the whole map.
+
+        Parameters
+        ----------
+        x : array_like
+            The points.
+
+        Examples
+        --------
+        >>> float(pipeline.Map("beta", alpha=0, beta=2).right(0.5))
+        0.0
+        """
         family, values = self._branches
         return _evaluated(family.right, values, x)
 
@@ -88,10 +122,26 @@ class IteratedMap:
     def orbit(
         self, length: int, start: float | None = None, transient: int = 0, seed: int = 0
     ) -> Floats:
-        """`length` terms, after `transient` are dropped, from `start` or from a random point.
+        """The terms of one orbit, as an array.
 
         A random orbit is shaken by about 1e-13 at each step, so that it stays typical where the
         floating-point orbit would collapse, as the doubling map's does.
+
+        Parameters
+        ----------
+        length : int
+            The number of terms.
+        start : float, optional
+            Gives the plain floating-point orbit of this point. By default, a random orbit.
+        transient : int
+            The number of terms that are dropped first.
+        seed : int
+            Chooses the random orbit.
+
+        Examples
+        --------
+        >>> pipeline.Map("beta", alpha=0.25, beta=1.5).orbit(4, start=0).tolist()
+        [0.0, 0.25, 0.625, 0.1875]
         """
         self._require(lorenz=False, purpose="orbits")
         if start is not None and not self.lower <= real_number("start", start) <= self.upper:
@@ -118,6 +168,16 @@ class IteratedMap:
         """The places in the same `orbit` where x >= cut: the times at which a CNV neuron fires.
 
         Their `numpy.diff` is the interspike intervals.
+
+        Parameters
+        ----------
+        length, start, transient, seed
+            As for `orbit`.
+
+        Examples
+        --------
+        >>> pipeline.Map("beta", alpha=0.25, beta=1.5).spikes(6, start=0).tolist()
+        [2, 4]
         """
         self._require(lorenz=True, purpose="spike train")
         return np.flatnonzero(self.orbit(length, start, transient, seed) >= self.cut)

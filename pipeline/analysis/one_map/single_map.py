@@ -28,6 +28,13 @@ class Map(IteratedMap):
     **parameters
         A number for each parameter. A point that is not admissible raises `InputError`.
 
+    Attributes
+    ----------
+    family, parameters
+        The `Family`, and a dict of those numbers.
+    lower, upper : float
+        The ends of the domain.
+
     Examples
     --------
     >>> import pipeline

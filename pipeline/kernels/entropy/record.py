@@ -30,7 +30,7 @@ _MAX_PRECISE_LENGTH = 2000
 
 @dataclass(frozen=True, kw_only=True)
 class Entropy(NumericalTest):
-    """Within `tolerance`, or NaN if `terms` symbols of each kneading sequence cannot show that.
+    """The topological entropy, within `tolerance`; NaN if `terms` steps cannot show that.
 
     Parameters
     ----------

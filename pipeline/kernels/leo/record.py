@@ -24,7 +24,7 @@ from pipeline.maps.family import Family
 
 @dataclass(frozen=True, kw_only=True)
 class Leo(NumericalTest):
-    """Yes if each of `subdivisions` equal intervals covers the domain within `iterations`.
+    """The paper's test of LEO: yes if an image of each of many short intervals is the domain.
 
     Parameters
     ----------

@@ -22,8 +22,9 @@ _PERIODIC, _PLATEAU_EDGE, _AVERAGED, _UNSURE, _BROKEN, _NO_LIFT = range(6)
 
 @dataclass(frozen=True, kw_only=True)
 class Rotation(NumericalTest):
-    """Each end is an exact fraction if its orbit closes, and else within 2 / `iterations`.
+    """The rotation interval, from `rotation_min` to `rotation_max`.
 
+    Each end is an exact fraction if its orbit closes, and else within 2 / `iterations`.
     It takes Lorenz maps, also with a gap or on a wider domain, and circle maps of degree one.
 
     Parameters
