@@ -1,7 +1,9 @@
 """A kernel's source gives the same bits in Python as its machine code does."""
 
+import ast
 import importlib.util
 import itertools
+import linecache
 import math
 
 import numpy as np
@@ -14,6 +16,8 @@ from pipeline.compiler import entry
 from pipeline.compiler.codegen import jit
 from pipeline.compiler.entry import run_kernel
 from pipeline.compiler.scalars import OnlyCompiledError
+from pipeline.engine.estimate import estimate
+from pipeline.engine.job import Job
 from pipeline.maps.builtin import family_named
 
 BETA = family_named("beta")
@@ -83,6 +87,16 @@ def test_a_users_function_runs_uncompiled_with_the_same_bits(compiled):
         assert (m.orbit(500) == orbit).all()
 
 
+def test_a_function_from_a_notebook_cell_runs_uncompiled(monkeypatch):
+    cell, scope = "import math\ndef f(x, r):\n    return r * math.sqrt(x)\n", {}
+    monkeypatch.setitem(linecache.cache, "cell", (len(cell), None, cell.splitlines(True), "cell"))
+    for statement in ast.parse(cell).body:
+        exec(compile(ast.Module([statement], []), "cell", "exec"), scope)
+    with kernels_in("python"):
+        orbit = pipeline.Map(pipeline.Family(map=scope["f"]), r=0.5).orbit(2, start=1)
+    assert orbit.tolist() == [1, 0.5]
+
+
 @jit
 def counting_kernel(family, counts, steps):
     for _ in range(steps):
@@ -95,6 +109,13 @@ def test_a_long_job_starts_again_as_machine_code(compiled, monkeypatch):
     run_kernel(counting_kernel, BETA, counts, 10**8)
     assert compiled
     assert counts[0] == 10**8 + 7
+
+
+def test_an_estimate_times_machine_code_though_few_maps_are_admissible(compiled, tmp_path):
+    plane = pipeline.Plane("beta", {"alpha": np.linspace(0, 20, 200)}, {"beta": 1.5})
+    cost = estimate(Job(plane, [pipeline.Lyapunov()], tmp_path / "s.zarr"))
+    assert cost.core_seconds > 0
+    assert compiled and not entry._seconds_left
 
 
 def test_a_file_that_changed_after_its_import_is_not_run(tmp_path):

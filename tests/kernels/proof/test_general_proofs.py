@@ -119,12 +119,17 @@ def test_conditions_are_read_exactly():
         (TENT, {"s": 1.8}, "not onto: it takes no value in (0.9, 1); the domain is wider"),
         (printed.NEGATIVE_BETA, {"beta": 1.2}, "is mapped into itself, so its orbits never enter"),
         (printed.GEOMETRIC, {"c": 1.5, "nu": 0.5}, "if length is weighted on"),
-        (LOGISTIC, {"r": 4}, "undecided: no trap was found, and its slope may vanish"),
+        (LOGISTIC, {"r": 4}, "undecided: no trap was found, and its slope could not be"),
         (LOGISTIC, {"r": 4.1}, "undecided: it leaves its domain"),
     ],
 )
 def test_reasons(family, values, words):
     assert words in explain(pipeline.Proof(), family, values)
+
+
+@pytest.mark.one_map
+def test_auto_is_not_advised_where_it_would_give_the_same_domain():
+    assert "auto" not in explain(pipeline.Proof(), printed.NAGUMO_SATO, {"a": 0.8, "b": 0.1})
 
 
 def test_the_tent_and_negative_beta_change_where_theorems_say():
