@@ -80,7 +80,8 @@ def _run(arguments: argparse.Namespace, connect: "Connect | None" = None) -> Non
                     painter.notice(progress.tiles_left)
                 elif progress.compiling and not progress.threads:
                     # Helpers are at work. Left to the end, this would keep their cores idle.
-                    import_module("pipeline.plots.report")
+                    import_module("pipeline.plots.planes")
+                    import_module("pipeline.plots.saving")
 
             connect = connect or partial(start_cluster, arguments, outputs.on_disk, jobs)
             try:
