@@ -1,6 +1,5 @@
 """The bifurcation diagram: where orbits end up as one parameter moves."""
 
-import re
 from functools import partial
 
 import numpy as np
@@ -86,7 +85,7 @@ def bifurcation_diagram(
     styled(image, cmap=SHADES, clim=(0, 1.2), clipping_colors={"NaN": PALE})
     view = chart(
         image,
-        title=_others(line) if title is None else title,
+        title=assignments(line.fixed | line.formulas) if title is None else title,
         xlabel=symbol(name),
         ylabel=symbol(line.family.variable),
         logx=across.log,
@@ -104,15 +103,6 @@ def orbit_diagram(
 
 def is_line(plane: Plane) -> bool:
     return len(plane.axes) == 1 and not plane.scattered
-
-
-def _others(line: Plane) -> str:
-    formulas = [f"{symbol(name)} = {_in_symbols(text)}" for name, text in line.formulas.items()]
-    return ", ".join(filter(None, [assignments(line.fixed), *formulas]))
-
-
-def _in_symbols(formula: str) -> str:
-    return re.sub(r"[^\W\d]\w*", lambda word: symbol(word[0]), formula)
 
 
 def _again(
