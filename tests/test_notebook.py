@@ -56,7 +56,7 @@ def complaints(book, place):
 
 
 def check_pictures(area, keep_as):
-    """Each is drawn, in colour, and wholly within its cell. Gives how many there are."""
+    """Each has ink, and lies wholly within its cell. Gives how many there are."""
     for picture in (pictures := area.locator("iframe").all()):
         picture.scroll_into_view_if_needed()
         frame = picture.element_handle().content_frame()
@@ -72,7 +72,7 @@ def check_pictures(area, keep_as):
             drawn = canvas.evaluate("(canvas) => canvas.getBoundingClientRect().toJSON()")
             assert drawn["right"] <= room[0] and drawn["bottom"] <= room[1]
         pixels = np.asarray(Image.open(io.BytesIO(picture.screenshot())).convert("RGB"))
-        assert (np.ptp(pixels, axis=2) > 40).mean() > 0.003
+        assert (pixels.min(axis=2) < 240).mean() > 0.03
     return len(pictures)
 
 

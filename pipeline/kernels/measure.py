@@ -34,8 +34,8 @@ SAMPLE_POINTS, MOST_TRIALS, MOST_FAILED_TRIALS = 2**16, 500, 20
 
 # By name, like the tests in the registry: `Map` is built on the kernels.
 _MAP = "pipeline.analysis.one_map.single_map:Map"
-# The dimension of scattered points, and the accessor.
-_TAKEN = ("point", "lorenz")
+# The dimension of scattered points, the accessor, and results that pictures know by their names.
+_TAKEN = ("point", "lorenz", "transitivity", "leo", "difference", "lens_k", "lens_n")
 _WANTED = "Return one real number, or a dict of them; math.nan where there is none."
 
 Dimension = TypeVar("Dimension", bound=Hashable)
@@ -60,9 +60,10 @@ class Measure(Test):
                 r"(?!__)\w[\w .+-]{0,63}(?<![ .])", name
             )
             if not is_name or name in _TAKEN or DEVICE.match(name):
+                why = "is one of our own names" if name in _TAKEN else "cannot name a result"
                 raise InputError(
-                    f"{name!r:.70} cannot name a result. Rename the function, or the key of its "
-                    'dict, to text such as "mean_gap".'
+                    f"{name!r:.70} {why}. Rename the function, or the key of its dict, to text "
+                    'such as "mean_gap".'
                 )
 
     @property

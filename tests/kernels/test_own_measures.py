@@ -128,6 +128,7 @@ def test_an_exception_names_its_point_and_line():
         ({"f": lambda m: {"a/b": 1}}, "'a/b' cannot name a result"),
         ({"f": lambda m: {"beta": 1}}, "a result and a parameter"),
         (["leo", {"f": lambda m: {"LEO": 1}}], "a result of leo and one of f"),
+        ({"f": lambda m: {"transitivity": 1}}, "one of our own names"),
         ({"entropy": place}, "one of our tests"),
         ([place, partial(place, scale=2)], "two different functions are called place"),
         ({"f": lambda alpha, beta: 1}, "one argument, a pipeline.Map"),

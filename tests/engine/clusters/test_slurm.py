@@ -14,6 +14,7 @@ from contextlib import ExitStack
 
 import psutil
 import pytest
+import xarray as xr
 from sweep_kit import TILES, chunks_of, files_of, listening, require, wait_until
 
 CONFIGURATION = """
@@ -184,3 +185,17 @@ def test_a_tile_that_outlasts_every_job_ends_the_run(start, store, gate, configu
         ask("scancel", *jobs("R"))
     assert "smaller --tile" in run.ends(1)
     assert not jobs("PD,R")
+
+
+def test_an_own_measure_travels_with_its_module_to_a_process_a_core(start, tmp_path):
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine/helpers.py").write_text("def twice(x): return 2 * x\n")
+    (tmp_path / "mine/own.py").write_text(
+        "import pipeline, helpers\n"
+        "def doubled(m): return helpers.twice(m.cut)\n"
+        "plane = pipeline.Plane('beta', {'alpha': [0, 0.5]}, {'beta': 1.25})\n"
+        "study = pipeline.Study('own', plane, doubled)\n"
+    )
+    start(*ON_SLURM, "--cores", 2, "--format", "png", study="mine/own.py").ends()
+    assert xr.open_zarr(tmp_path / "results/own.zarr").doubled.values.tolist() == [1.6, 0.8]
+    assert "Computed by lorenz-sweep" in (tmp_path / "results/index.html").read_text()
