@@ -35,7 +35,7 @@ SAMPLE_POINTS, MOST_TRIALS, MOST_FAILED_TRIALS = 2**16, 500, 20
 # By name, like the tests in the registry: `Map` is built on the kernels.
 _MAP = "pipeline.analysis.one_map.single_map:Map"
 # The dimension of scattered points, the accessor, and results that pictures know by their names.
-_TAKEN = ("point", "lorenz", "transitivity", "leo", "difference", "lens_k", "lens_n")
+_TAKEN = ("point", "lorenz", "transitivity", "leo", "lens_k", "lens_n")
 _WANTED = "Return one real number, or a dict of them; math.nan where there is none."
 
 Dimension = TypeVar("Dimension", bound=Hashable)
