@@ -1,6 +1,7 @@
 """Elementary functions of first-order forms: the tangent at the centre, and a bound on the rest.
 
-Each has a value only where the function is smooth on the whole form.
+Each has a value only where the function is smooth on the whole form. Roots and powers also take
+an exact 0, since the ends of a power law's domain are its values at the cut.
 """
 
 from pipeline.arithmetic.elementary import _arctan, _exp, _floor, _log, _sin, _sqrt
@@ -11,6 +12,8 @@ from pipeline.arithmetic.native import twofold
 @twofold
 def sqrt(x: Form) -> Form:
     """√(1 + e) is 1 + e/2 - e²/(2 (1 + √(1 + e))²)."""
+    if x.lo == 0 and x.hi == 0:
+        return x
     _, change, size = relative(x)
     if not (x.centre > 0 and size < 1):
         return x.undefined()
@@ -61,4 +64,6 @@ def floor(x: Form) -> Form:
 
 @twofold
 def power(base: Form, exponent: Form) -> Form:
+    if base.lo == 0 and base.hi == 0 and exponent.lo > 0:
+        return base
     return exp(exponent * log(base))
