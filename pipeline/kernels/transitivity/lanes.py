@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.codes import NO, YES
-from pipeline.compiler.codegen import bare, fields
+from pipeline.compiler.codegen import bare, fields, inline
 from pipeline.hints import Array, Codes, Floats, MapTuple
 from pipeline.kernels.common.branches import map_at
 from pipeline.kernels.common.orbit import random_start
@@ -55,13 +55,19 @@ class Lanes(NamedTuple):
 def new_lanes(family: Family, bins: int) -> Lanes:
     """Made in Python, since numba would compile a function for each kind of array."""
     return Lanes(
-        np.zeros(FIELD_ROWS + len(fields(family)) * LANES),
+        _aligned(FIELD_ROWS + len(fields(family)) * LANES, np.float64),
         np.zeros((LANES, 6), np.int64),
         np.zeros(LANES * (bins + 1) + 1, np.uint8),
-        np.zeros(SLOTS, np.uint32),
+        _aligned(SLOTS, np.uint32),
         np.zeros((LANES, TRAP_SIZE)),
         np.zeros((LANES, bins), np.uint8),
     )
+
+
+def _aligned(count: int, kind: type) -> Array:
+    """Zeros from the start of a cache line, so that no vector lies across two."""
+    spare: Array = np.zeros(count + 64, kind)
+    return spare[-spare.ctypes.data % 64 // spare.itemsize :][:count]
 
 
 @bare
@@ -107,7 +113,7 @@ def _load(m: MapTuple, lanes: Lanes, lane: int) -> None:
     lanes.state[lane, _TRAP_SIZE] = find_trap(m, lanes.traps[lane], reachable)
 
 
-@bare
+@inline
 def _outcome(settings: Settings, lanes: Lanes, lane: int) -> int:
     """How the lane's present trial has ended: YES, NO or AT_AN_END; or else _RUNNING."""
     iterations, _, transient, bins, _ = settings
