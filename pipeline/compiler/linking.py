@@ -15,6 +15,8 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher, cpu_target
 
+from pipeline.compiler.shortcuts import with_shortcuts
+
 _ENVIRONMENT, _PYTHON_WRAPPER = "_ZN08NumbaEnv", "_ZN7cpython"
 
 
@@ -89,7 +91,7 @@ class _Library(JITCodeLibrary):
 
 @contextmanager
 def as_a_whole() -> Iterator[None]:
-    with global_compiler_lock:
+    with global_compiler_lock, with_shortcuts():
         codegen = cpu_target.target_context.codegen()
         codegen._library_class = _Library
         try:

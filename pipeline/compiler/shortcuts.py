@@ -1,0 +1,123 @@
+"""Spare numba work that it repeats or throws away. The machine code does the same."""
+
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from typing import Any
+
+from numba import types
+from numba.core.base import BaseContext
+from numba.core.datamodel import models, register_default
+from numba.core.lowering import Lower
+from numba.core.postproc import PostProcessor, VariableLifetime
+from numba.core.targetconfig import ConfigStack, TargetConfig
+from numba.core.transforms import canonicalize_cfg
+from numba.core.types.functions import BaseFunction
+
+Method = Callable[..., Any]
+
+
+class _PassedWhole(models.TupleModel):
+    """numba would take a tuple of arrays apart at each call, into some nine numbers an array."""
+
+    def get_argument_type(self) -> Any:
+        return self.get_value_type()
+
+    def as_argument(self, builder: Any, value: Any) -> Any:
+        return value
+
+    from_argument = as_argument
+
+
+@register_default(types.NamedTuple)
+def _model_of(manager: Any, kind: Any) -> Any:
+    is_ours = kind.instance_class.__module__.startswith("pipeline.")
+    return (_PassedWhole if is_ours else models.TupleModel)(manager, kind)
+
+
+def _remembering_calls(resolve: Method) -> Method:
+    """numba tries each overload again for every call, in each round of typing and in lowering."""
+    known: dict[tuple[Any, ...], tuple[Any, Any]] = {}
+
+    def get_call_type(function: Any, context: Any, args: Any, kws: Any) -> Any:
+        if kws:
+            return resolve(function, context, args, kws)
+        key = function, context, tuple(args), ConfigStack.top_or_none()
+        if (found := known.get(key)) is None:
+            signature = resolve(function, context, args, kws)
+            found = known[key] = signature, function._impl_keys[signature.args]
+        # Lowering takes the body that was last chosen for these types.
+        function._impl_keys[found[0].args] = found[1]
+        return found[0]
+
+    return get_call_type
+
+
+def _remembering_defaults(values: Method) -> Method:
+    """The flags are listed afresh, one property at a time, for each pass and each comparison."""
+    defaults = cache(lambda kind: values(kind()))
+    return lambda flags: defaults(type(flags)) | flags._values
+
+
+def _remembering_sizes(size_of: Method) -> Method:
+    """LLVM parses a module to measure the type of each variable."""
+    sizes: dict[str, int] = {}
+
+    def get_abi_sizeof(context: Any, kind: Any) -> int:
+        if str(kind) not in sizes:
+            sizes[str(kind)] = size_of(context, kind)
+        return sizes[str(kind)]
+
+    return get_abi_sizeof
+
+
+def _only_if_counted(delete: Method) -> Method:
+    """A variable that holds no counted reference need not be cleared after its last use."""
+
+    def delvar(lower: Any, name: str) -> None:
+        model = lower.context.data_model_manager[lower.typeof(name)]
+        is_counted = lower.context.enable_nrt and model.contains_nrt_meminfo()
+        is_unmet = name in lower._singly_assigned_vars and name not in lower._blk_local_varmap
+        if is_counted or is_unmet:
+            delete(lower, name)
+
+    return delvar
+
+
+def _lifetimes_on_demand(process: Method) -> Method:
+    """After most passes numba works out what is live in each block, which only generators read."""
+
+    def run(processor: Any, emit_dels: bool = False, extend_lifetimes: bool = False) -> None:
+        code = processor.func_ir
+        if emit_dels or code.is_generator:
+            process(processor, emit_dels, extend_lifetimes)
+        else:
+            code.blocks = canonicalize_cfg(code.blocks)
+            code.variable_lifetime, code.generator_info = VariableLifetime(code.blocks), None
+
+    return run
+
+
+_SHORTCUTS = (
+    (PostProcessor, "run", _lifetimes_on_demand),
+    (BaseFunction, "get_call_type", _remembering_calls),
+    (TargetConfig, "values", _remembering_defaults),
+    (BaseContext, "get_abi_sizeof", _remembering_sizes),
+    (Lower, "delvar", _only_if_counted),
+)
+
+
+@contextmanager
+def with_shortcuts() -> Iterator[None]:
+    """Hold numba's lock round this, so that no other thread's compiling is touched."""
+    with ExitStack() as stack:
+        for owner, name, shortened in _SHORTCUTS:
+            usual = getattr(owner, name)
+            stack.callback(setattr, owner, name, usual)
+            setattr(owner, name, shortened(usual))
+        # Nearly all that numba makes lives until the kernel is done.
+        if gc.isenabled():
+            stack.callback(gc.enable)
+            gc.disable()
+        yield
