@@ -17,7 +17,7 @@ from pipeline.kernels.proof import enclosures
 from pipeline.kernels.proof.cuts import _sign
 from pipeline.kernels.proof.enclosures import DOUBLES, IntervalCode
 from pipeline.maps.derivative import ZERO, derivative
-from pipeline.maps.expression import Call, Expr, Name, X, call
+from pipeline.maps.expression import Call, Expr, Name, X, call, children
 from pipeline.maps.family import Family
 from pipeline.maps.pieces.forms import UNKNOWN
 from pipeline.maps.rewriting import at, replaced
@@ -33,8 +33,8 @@ _WIDENINGS, _NARROWINGS = 10, 24
 class HullCode(IntervalCode):
     def source(self, expr: Expr) -> str:
         if isinstance(expr, Call) and expr.op == "root":
-            self.scope |= {"bracket": _bracket, "gap": _hull_gap}
-            return f"bracket(gap, family, point, {self.value(expr.args[1])})"
+            self.scope |= {"bracket": _bracket, "gap": _hull_gap, "rise": _hull_rise}
+            return f"bracket(gap, rise, family, point, {self.value(expr.args[1])})"
         if not isinstance(expr, Name):
             return super().source(expr)
         place = self.family.parameters.index(expr.name)
@@ -61,7 +61,7 @@ class FormCode(HullCode):
         self.known[_BRACKET] = f"spanning(ends.lo, ends.hi, {SLOTS})"
         self.known[_MIDDLE] = f"exactly({self.known[_BRACKET]}.centre)"
         gap = replaced(expr.args[0], {UNKNOWN: X})
-        slope = call("+", at(derivative(gap), _BRACKET), call("*", ZERO, at(gap, _BRACKET)))
+        slope = at(_slope_where_defined(gap), _BRACKET)
         return self.value(call("-", _MIDDLE, call("/", at(gap, _MIDDLE), slope)))
 
     def _constant(self, lo: Fraction, hi: Fraction) -> str:
@@ -70,14 +70,24 @@ class FormCode(HullCode):
         return f"spanning({float(lo)}, {float(hi)}, {SLOTS})"
 
 
+def _slope_where_defined(gap: Expr) -> Expr:
+    return call("+", derivative(gap), call("*", ZERO, gap))
+
+
 @twofold
-def _bracket(gap: Any, family: Any, box: Box, guess: Interval) -> Interval:
-    """An interval at whose ends the gap has opposite signs, for every map of the box."""
+def _bracket(gap: Any, rise: Any, family: Any, box: Box, guess: Interval) -> Interval:
+    """An interval round the zero of the gap that is nearest the guess, for every map of the box.
+
+    Any other zero would not do: a part relies on what was proved of the cut in a larger box.
+    """
     reach = (abs(guess.lo) + guess.whole(1) / 2**10) / 2**_WIDENINGS
     for _ in range(_WIDENINGS):
         reach = reach * 2
         ends = guess.lo - reach, guess.lo + reach
         if _sign(gap, family, box, guess, ends[0]) * _sign(gap, family, box, guess, ends[1]) < 0:
+            slope = rise(family, (box, guess.between(ends[0], ends[1])))
+            if not (slope.lo > 0 or slope.hi < 0):
+                break
             lo = _moved_in(gap, family, box, guess, ends[0], ends[1])
             return guess.between(lo, _moved_in(gap, family, box, guess, ends[1], lo))
     return guess.undefined()
@@ -112,6 +122,13 @@ def _hypotheses(code: IntervalCode) -> Any:
     return code.truths([statement for _, statement in box_hypotheses(code.family)])
 
 
+def _rise(code: IntervalCode) -> Any:
+    """The slope of the function whose zero is the cut, at `point, x = both`."""
+    code.lines, code.known = ["def generated(family, both):", "    point, x = both"], {X: "x"}
+    gap = replaced(children(code.family.cut)[0], {UNKNOWN: X})
+    return code.returning(code.value(_slope_where_defined(gap)))
+
+
 def _of_branch(side: str, slope: bool) -> Any:
     def write(code: IntervalCode) -> Any:
         branch = getattr(code.family, side)
@@ -121,6 +138,7 @@ def _of_branch(side: str, slope: bool) -> Any:
 
 
 _hull_gap = _generated("hull_gap", enclosures._gap)
+_hull_rise = _generated("hull_rise", _rise)
 _hull_cut = _generated("hull_cut", lambda code: code.returning(code.value(code.family.cut)))
 
 # Each takes (family, box).

@@ -1,13 +1,19 @@
 """The atlas against the closed-form lenses, and against the proofs of single points."""
 
-from math import gcd
+from math import gcd, isnan
 
 import numpy as np
 import pytest
+from flint import fmpq
 from printed_maps import BETA
 
 from pipeline import Atlas, Family, InputError, Plane, evaluate, lens_edges, sweep
+from pipeline.arithmetic.forms import as_double
+from pipeline.kernels.atlas.generated import hull_map
 from pipeline.kernels.atlas.reduction import formless, forms_of_boxes
+from pipeline.kernels.atlas.search import BITS, Search
+from pipeline.kernels.proof.enclosures import Precise
+from pipeline.maps.typed_box import read_box
 from pipeline.studies.cells import cell_edges
 from workflows.atlas import study
 
@@ -148,6 +154,23 @@ def test_a_typed_map_with_a_root_for_its_cut_and_a_formula_for_a_parameter(swept
         assert evaluate(family, "proof", a=a, b=b, e=50 * b).proved_transitive == code
     low, high = results.lorenz.area("no")
     assert 0.0005 < low < high < 1.1 * low
+
+
+def test_a_part_has_the_cut_that_its_hypotheses_were_proved_for():
+    """The dip gives the formula two more roots, just beyond the domain."""
+    family = Family(map="1.02*x + 0.031 + 0.46*p^2 - 3*exp(-3000*(x - 1.07)^2) mod 1")
+    search = Search(*read_box(family, {"p": "-1..1"}), steps=1, most=1)
+
+    def cut(start, stop):
+        box = search.box_of(((fmpq(start, 32), fmpq(stop, 32)),), search.root.hidden)
+        found = hull_map(Precise(search.root.form, BITS), box).cut
+        return as_double(found.lo), as_double(found.hi)
+
+    low, high = cut(15, 17)
+    assert 0.94 < low < 0.95 < high < 0.96
+    # At p = -1 the cut is near 0.5, and a root at 1.046 is nearer to that of p = 0.
+    low, high = cut(0, 1)
+    assert isnan(low) or low < 0.509 / 1.02 < high
 
 
 def test_a_typed_map_takes_the_form_of_any_corner_that_has_one():
