@@ -20,9 +20,12 @@ from pipeline.studies.slabs import slabs
 
 VERDICT = "region_transitive"
 SHARES = "share_yes", "share_no", "share_admissible", "share_not_admissible"
+SIZE = "cell_size"
 MEANINGS = "yes", "no", "not_admissible", "admissible"
 
-# Outweighs the roundings in a cell's size, in its product with a share, and in `math.fsum`.
+# Two roundings of one cell's size differ by less than this fraction of it.
+SIZE_ERROR = 2.0**-49
+# Outweighs that, and the roundings in a size, in its product with a share, and in `math.fsum`.
 SLACK = Fraction(1, 2**46)
 UNDERFLOW = Fraction(1, 2**1060)
 
@@ -39,7 +42,7 @@ def area(dataset: xr.Dataset, meaning: str) -> Bounds:
 def areas(dataset: xr.Dataset) -> dict[str, Bounds]:
     """Bounds on the area of each meaning, and of "all", within the cells that the Dataset has."""
     widths, unit = _widths(dataset)
-    arrays = {name: dataset[name].variable for name in (VERDICT, *SHARES)}
+    arrays = {name: dataset[name].variable for name in (VERDICT, SIZE, *SHARES)}
     if strangers := {dim for each in arrays.values() for dim in each.dims} - set(widths):
         raise InputError(
             f"{min(map(str, strangers))} is no axis of the atlas, so its cells have no area along "
@@ -49,11 +52,12 @@ def areas(dataset: xr.Dataset) -> dict[str, Bounds]:
     sums = {name: [Fraction(0), Fraction(0)] for name in (*MEANINGS, "all")}
     for slab in slabs(xr.Dataset(arrays | sides)):
         spread = (np.ravel(each) for each in xr.broadcast(*slab.data_vars.values()))
-        verdicts, *numbers = spread
+        verdicts, swept_sizes, *numbers = spread
         stored, lengths = numbers[: len(SHARES)], numbers[len(SHARES) :]
         _require_as_computed(verdicts, stored)
         # `where` leaves NaN for the cells that it masks. Those that are not computed have a code.
         sizes = np.where(np.isnan(verdicts), 0, np.prod(lengths, axis=0))
+        _require_own_cells(swept_sizes[sizes > 0], sizes[sizes > 0], unit)
         for name, shares in _shares(verdicts, *np.nan_to_num(stored)):
             for end, (share, sign) in enumerate(zip(shares, (-1, 1), strict=True)):
                 counted = (share > 0) & ~np.isnan(verdicts)
@@ -91,9 +95,20 @@ def _require_as_computed(verdicts: Floats, shares: list[Floats]) -> None:
         )
 
 
+def _require_own_cells(swept: Floats, sizes: Floats, unit: Fraction) -> None:
+    """Joined sweeps keep the attributes of the first, so only the sizes tell their cells apart."""
+    twos = unit.numerator.bit_length() - unit.denominator.bit_length()
+    known = np.isfinite(swept) & (swept >= np.finfo(float).tiny)
+    if unit and (np.abs(np.ldexp(swept[known], -twos) / sizes[known] - 1) > SIZE_ERROR).any():
+        raise InputError(
+            "these shares were proved for cells of another size, as after joining sweeps or "
+            "moving their values. Take the area of each sweep by itself."
+        )
+
+
 def _widths(dataset: xr.Dataset) -> tuple[dict[str, xr.Variable], Fraction]:
     """The widths of the cells as swept, at most 1 each, and the size that 1 stands for."""
-    if missing := [name for name in (VERDICT, *SHARES) if name not in dataset]:
+    if missing := [name for name in (VERDICT, *SHARES, SIZE) if name not in dataset]:
         raise InputError(
             f"area needs all the variables of the test atlas, and {missing[0]} is not here. "
             "Sweep with atlas; for the share of grid points, use fraction."

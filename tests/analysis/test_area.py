@@ -20,6 +20,12 @@ def results(tmp_path_factory, client):
     return sweep(Plane("beta", mesh=17), Atlas(depth=4), store, client).load()
 
 
+@pytest.fixture(scope="module")
+def coarse(results, tmp_path_factory, client):
+    plane = Plane("beta", {"alpha": results.alpha.values[::2], "beta": results.beta.values})
+    return sweep(plane, Atlas(depth=4), tmp_path_factory.mktemp("area") / "c.zarr", client).load()
+
+
 def test_a_sum_is_rounded_outward(tmp_path, client):
     plane = Plane("beta", {"alpha": [0.1, 0.13, 0.17], "beta": [1.5, 1.6, 1.7]})
     inside = sweep(plane, Atlas(depth=2), tmp_path / "s.zarr", client)
@@ -71,6 +77,23 @@ def test_a_selection_from_an_uneven_axis_needs_its_store(tmp_path, client):
 def test_what_would_change_the_cells_is_refused(results, change, words):
     with pytest.raises(InputError, match=words):
         change(results).lorenz.area("no")
+
+
+@pytest.mark.parametrize(
+    "join",
+    [
+        lambda fine, coarse: fine.assign(coarse.data_vars),
+        lambda fine, coarse: xr.merge(
+            [fine.rename(share_no="mine")[["mine"]], coarse], join="outer"
+        ),
+        lambda fine, coarse: xr.concat([fine.isel(alpha=[2, 3]), coarse.isel(alpha=[2])], "alpha"),
+        lambda fine, coarse: fine.where(fine.alpha < 0.3).combine_first(coarse),
+        lambda fine, _: fine.roll(alpha=1),
+    ],
+)
+def test_shares_are_never_weighed_by_the_cells_of_another_grid(results, coarse, join):
+    with pytest.raises(InputError, match="cells of another size"):
+        join(results, coarse).lorenz.area("yes")
 
 
 def test_an_unknown_meaning_names_the_choices(results):

@@ -47,6 +47,7 @@ class Atlas(CellTest):
         Variable("share_no", "share of the cell proved not transitive"),
         Variable("share_admissible", "share of the cell proved admissible"),
         Variable("share_not_admissible", "share of the cell proved not admissible"),
+        Variable("cell_size", "length, area or volume of the cell"),
     )
 
     depth: int = setting(6, least=0, most=MAX_DEPTH)
@@ -79,7 +80,9 @@ class Atlas(CellTest):
         verdicts[own] = np.where(verdicts[own] == UNDECIDED, general, verdicts[own])
         # Both are lower bounds on the same shares.
         shares[:2, own] = np.maximum(shares[:2, own], more)
-        return verdicts, *shares[:4]
+        with np.errstate(over="ignore", invalid="ignore"):
+            sizes = np.prod([rows[:, 1] - rows[:, 0] for rows in edges.values()], axis=0)
+        return verdicts, *shares[:4], sizes
 
 
 def _with_formulas(family: Family, fixed: Mapping[str, Any]) -> Family:
