@@ -32,6 +32,8 @@ def with_values(family: Family, formulas: Mapping[str, str]) -> Family:
         return family
     texts = {name: _as_formula(text) for name, text in formulas.items()}
     texts |= family.record["definitions"]
+    if "π" not in (*family.parameters, *texts):
+        texts["π"] = "pi"
     uses = {name: sorted(names(parse(text, name)) & set(texts)) for name, text in texts.items()}
     try:
         order = list(TopologicalSorter(uses).static_order())

@@ -35,6 +35,7 @@ def check(command, tmp_path):
         ("beta alpha=-1..1 beta=sqrt(2.1)..3", 1),
         ("beta alpha=1-beta/2 beta=1.01..1.41", 0),
         ("beta alpha=2-beta beta=1.1..2", 1),
+        ("beta alpha=π/8 beta=1.19..1.21", 0),
         ("beta alpha=0x1p-2 beta=1.5..0x1.cp0", 1),
         (f"{NLCNV} b=0.155..0.16 c=0.63..0.64", 0),
         (f"{NLCNV} b=0.3385..0.3405 c=0.66..0.661", 1),
