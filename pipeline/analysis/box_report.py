@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from fractions import Fraction
 from typing import Any
 
 from pipeline import codes
@@ -17,6 +18,10 @@ from pipeline.maps.typed_box import read_box
 
 _PROPERTIES = ("transitive", "mixing", "leo")
 _OUTCOMES = {"yes": LEO, "no": TRAPPED, "not_admissible": INADMISSIBLE}
+_FOUND_DOMAIN = (
+    "each map is taken between the two images of one cut; if it also jumps elsewhere, that need "
+    "not be its absorbing interval"
+)
 
 Report = dict[str, Any]
 
@@ -60,7 +65,7 @@ def box_report(
         "settings": {"steps": test.steps, "parts": parts},
     }
     report["results"]["region_transitive"] = findings.verdict
-    notes = ["each map is taken between the two images of its cut"] * family.finds_domain
+    notes = [_FOUND_DOMAIN] * family.finds_domain
     return report | {"tests": {"proof": proof}, "notes": notes}, findings
 
 
@@ -96,7 +101,7 @@ def _reasons(report: Report, findings: Findings) -> Iterator[str]:
             yield "each of them lies in the lens {}/{}".format(*findings.lens)
     else:
         for word in (word for word in ("yes", "no") if box[word]):
-            share = math.floor(box["shares"][word] * 10**4) / 100
+            share = math.floor(Fraction(box["shares"][word]) * 10**4) / 100
             amount = f"at least {share:g}%" if share else "some"
             yield f"{word} on {amount} of the box, such as all of {_typed(box[word])}"
         if box["open"] and not findings.holds_both:

@@ -38,8 +38,10 @@ _ARGUMENTS: dict[str, tuple[Callable[..., bool] | None, dict[str, Callable[[Any]
 }
 
 
-def check_box(family: Family, texts: Mapping[str, Any], argument: Any, effort: Effort) -> bool:
-    """Whether the admissible maps of the box are all LEO; if not, none is transitive."""
+def check_box(
+    family: Family, texts: Mapping[str, Any], argument: Any, effort: Effort
+) -> tuple[bool, Range]:
+    """True if the admissible maps are all LEO, False if none is transitive; and their cuts."""
     require(all(isinstance(text, str) for text in texts.values()), "each parameter must be text")
     try:
         family, typed = read_box(family, texts)
@@ -58,7 +60,7 @@ def check_box(family: Family, texts: Mapping[str, Any], argument: Any, effort: E
         parts.follow(argument, ranges, None, 0)
     require(parts.verdicts, "no map of the box is admissible")
     require(len(parts.verdicts) == 1, "the box holds both transitive maps and others")
-    return parts.verdicts.pop()
+    return parts.verdicts.pop(), Range(min(parts.cuts), max(parts.cuts), BITS)
 
 
 class _Leaf(NamedTuple):
@@ -80,6 +82,7 @@ class _Parts:
     def __init__(self, family: Family, effort: Effort) -> None:
         self.family, self.effort = family, effort
         self.verdicts: set[bool] = set()
+        self.cuts: list[Fraction] = []
         self.size = sum(1 for each in family.conditions.values() for _ in nodes(each))
 
     def follow(self, argument: Any, ranges: Ranges, proved: LorenzMap | None, depth: int) -> None:
@@ -107,6 +110,7 @@ class _Parts:
             own = proved or lorenz_maps(self.family, ranges, leaf.beside_cut, self.effort)
             self.effort.spend(ON_MODELS * self.size)
             self.verdicts.add(leaf.check(BoxMaps(own, ranges), *leaf.data))
+            self.cuts += own.cut.lo, own.cut.hi
         except TooLong:
             raise
         except CertificateError as error:

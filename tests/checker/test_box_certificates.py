@@ -131,6 +131,16 @@ def test_a_typed_map_must_be_the_two_branches_that_are_checked():
             verify_certificate(certificate(family, {"alpha": alpha, "beta": "1.7"}, True, argument))
 
 
+def test_with_two_cuts_the_claim_says_which_it_is_about():
+    family = Family(
+        map="where(x < 5, s*x - sign(x), 10 + (x - 10)*1.2 - sign(x - 10))", domain="auto"
+    )
+    for places, claim, cut in (["-1/2", "1/2"], True, 0), (["19/2", "21/2"], False, 10):
+        argument = FAREY | {"beside_cut": places}
+        said = verify_certificate(certificate(family, {"s": "1.7..1.8"}, claim, argument))
+        assert f"between the two images of a cut at {cut}," in said
+
+
 def test_the_work_is_limited():
     endless = certificate(*beta("0", "1+1e-12..1+2e-12"), True, FAREY)
     with pytest.raises(TooLong):
