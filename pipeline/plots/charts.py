@@ -143,10 +143,10 @@ def chart(
     def overlaid(frame: View) -> View:
         inherited = options_of(frame)
         kept = [*shown, "yaxis"] if isinstance(frame, hv.Overlay) else given
-        options: dict[str, Any] = {key: inherited[key] for key in kept if key in inherited}
-        if "title" in options:
-            options["title"] = options["title"].replace("{{", "{").replace("}}", "}")
-        options = {"title": "", "aspect": 1} | options | chosen
+        options: dict[str, Any] = {"title": "", "aspect": 1}
+        options |= {key: inherited[key] for key in kept if key in inherited}
+        options["title"] = options["title"].replace("{{", "{").replace("}}", "}")
+        options |= chosen
         for axis in "xy":
             if options.get(f"log{axis}") and min(options.get(f"{axis}lim", (1,))) <= 0:
                 raise InputError(f"a logarithmic axis cannot reach 0. Give {axis}lim above it.")
