@@ -17,12 +17,26 @@ _DOUBLES = Struct("Doubles", "lo", "hi")
 
 
 class Doubles(Interval):
-    """The same in Python, with the same bits. Its methods are those below."""
+    """The same in Python, with the same bits. Its other methods are those below.
+
+    A series spends its time on sums and products, so those of `Interval` are written out.
+    """
 
     __slots__ = ()
 
     def __init__(self, lo: float, hi: float) -> None:
         self.lo, self.hi = lo, hi
+
+    def __add__(self, other: Interval) -> Interval:
+        lo, hi = self.lo + other.lo, self.hi + other.hi
+        return Doubles(lo - abs(lo) * ULP, hi + abs(hi) * ULP)
+
+    def __mul__(self, other: Interval) -> Interval:
+        if self.lo >= 0 and other.lo >= 0:
+            lo, hi = self.lo * other.lo, self.hi * other.hi
+            lo -= abs(lo) * ULP + TINY
+            return Doubles(lo if lo > 0 else 0.0, hi + (abs(hi) * ULP + TINY))
+        return Interval.__mul__(self, other)
 
 
 # doubles(lo, hi): the interval with these ends, in a kernel or in Python.

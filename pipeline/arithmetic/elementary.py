@@ -1,6 +1,7 @@
 """Elementary functions of intervals, from enclosures at single points."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 from flint import arb
@@ -15,10 +16,12 @@ from pipeline.arithmetic.rational import bounds
 
 def _at_a_point(on_ball: Callable[[arb], arb], on_double: Any) -> Any:
     """at(like, end) encloses the function at `end`, in the arithmetic of `like`."""
+    # In Python a series is slow, and the two ends of an interval are often one double.
+    remembered = lru_cache(1024)(on_double)
 
     def at(like: Interval, end: End) -> Interval:
         if isinstance(like, Doubles):
-            return on_double(end)
+            return remembered(end) if end else on_double(end)  # 0.0 == -0.0
         return like.between(*bounds(on_ball, end, like.bits))
 
     def in_kernels(like: Interval, end: End) -> Interval:

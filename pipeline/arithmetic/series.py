@@ -39,7 +39,7 @@ def exp_at(x: float) -> Interval:
         return doubles(0.0, 1e-260)
     if not x < 700:
         return _exact(np.nan)
-    twos = np.rint(x / LOG_2[0])
+    twos = float(np.rint(x / LOG_2[0]))
     rest = _exact(x) - _exact(twos) * doubles(*LOG_2)
     if not _within(rest, 0.5):
         return _exact(np.nan)
@@ -87,7 +87,7 @@ def arctan_at(x: float) -> Interval:
 def sin_at(x: float) -> Interval:
     if not abs(x) < 1e12:
         return _exact(np.nan)
-    half_turns = np.rint(x / PI[0])
+    half_turns = float(np.rint(x / PI[0]))
     rest = _exact(x) - _exact(half_turns) * doubles(*PI)
     square = rest.square()
     # Lagrange's remainder again, with a cosine.

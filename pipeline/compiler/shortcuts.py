@@ -86,11 +86,12 @@ def _only_if_counted(delete: Method) -> Method:
 
 
 def _lifetimes_on_demand(process: Method) -> Method:
-    """After most passes numba works out what is live in each block, which only generators read."""
+    """After most passes numba works out what is live in each block, which our kernels never read."""
 
     def run(processor: Any, emit_dels: bool = False, extend_lifetimes: bool = False) -> None:
         code = processor.func_ir
-        if emit_dels or code.is_generator:
+        is_ours = (code.func_id.func.__module__ or "").startswith("pipeline.")
+        if emit_dels or code.is_generator or not is_ours:
             process(processor, emit_dels, extend_lifetimes)
         else:
             code.blocks = canonicalize_cfg(code.blocks)

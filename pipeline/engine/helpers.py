@@ -6,8 +6,9 @@ import pickle
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,8 @@ from pipeline.compiler.cache import cache_root
 from pipeline.compiler.entry import machine
 from pipeline.engine.estimate import drawn_from
 from pipeline.engine.job import Job
-from pipeline.kernels.record import CellTest, Test, at_revision
+from pipeline.kernels.proof.general.ahead import compile_if_needed, may_need_kernel
+from pipeline.kernels.record import CellTest, Test, at_revision, run_test
 from pipeline.kernels.registry import TEST_NAMES, make_test
 from pipeline.sources import PACKAGE, package_digest
 
@@ -33,11 +35,19 @@ def compiling_ahead(jobs: Sequence[Job], cores: int) -> Iterator[bool]:
     marks = {_mark(job, test): (job, test) for job in jobs for test in _lacking(job)}
     new = [pair for mark, pair in marks.items() if not os.path.exists(mark)]  # noqa: PTH110
     count = min(cores - 1, len(new) - 1, MOST_HELPERS)
+    shares = [
+        [partial(run_test, *_sample(*pair)) for pair in new[:0:-1][place::count]]
+        for place in range(count)
+    ]
+    # The kernel of the general proofs takes longest, and `proof` would come to it last.
+    proofs = [pair for pair in new if may_need_kernel(pair[1])]
+    if cores > 1 and proofs and not os.path.exists(done := _mark_of("general")):  # noqa: PTH110
+        shares.insert(0, [partial(compile_if_needed, *_sample(*pair), done) for pair in proofs])
     with ExitStack() as stack:
-        for place in range(count):
+        for work in shares:
             with suppress(OSError):
-                _start_helper([_sample(*pair) for pair in new[:0:-1][place::count]], stack)
-        yield count > 0
+                _start_helper(work, stack)
+        yield bool(shares)
     with suppress(OSError):
         for mark in marks if cores else ():
             mark.parent.mkdir(exist_ok=True)
@@ -52,7 +62,11 @@ def _lacking(job: Job) -> list[Test]:
 
 def _mark(job: Job, test: Test) -> Path:
     """A file that says that this test has run on this family here, and needs no helper."""
-    facts = package_digest(), machine(), job.plane.family.fingerprint, test.name, test._revision
+    return _mark_of(job.plane.family.fingerprint, test.name, test._revision)
+
+
+def _mark_of(*subject: object) -> Path:
+    facts = package_digest(), machine(), *subject
     return cache_root() / "ready" / hashlib.sha256(repr(facts).encode()).hexdigest()[:24]
 
 
@@ -66,7 +80,7 @@ def _sample(job: Job, test: Test) -> tuple[Any, ...]:
     return at_revision(make_test(test.name), test._revision), plane.family, points
 
 
-def _start_helper(work: list[tuple[Any, ...]], stack: ExitStack) -> None:
+def _start_helper(work: Sequence[Callable[[], object]], stack: ExitStack) -> None:
     # The folder that holds this very package comes first, and the current one not at all.
     paths = filter(None, [str(PACKAGE.parent), os.environ.get("PYTHONPATH")])
     with tempfile.TemporaryFile() as file:

@@ -1,19 +1,20 @@
-"""A process that fills the kernel cache, by running the tests that it is sent on a few points.
+"""A process that fills the kernel cache, by making the calls that it is sent.
 
 numba compiles one kernel at a time in a process, however many threads it has.
 """
 
 import gc
+import os
 import pickle
 import sys
-
-from pipeline.kernels.record import run_test
 
 
 def main() -> None:
     gc.set_threshold(50_000)
-    for test, family, points in pickle.load(sys.stdin.buffer):
-        run_test(test, family, points)
+    for call in pickle.load(sys.stdin.buffer):
+        call()
+    # Tidying up numba's objects would take a core from the run.
+    os._exit(0)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.arithmetic.interval import FALSE
-from pipeline.compiler.codegen import jit
+from pipeline.compiler.codegen import bare
 from pipeline.hints import Array, Floats, MapTuple
 from pipeline.kernels.proof.general import laps, seeds, traps, weights
 from pipeline.kernels.proof.general.laps import (
@@ -71,7 +71,7 @@ def room_for(shape: Shape) -> Room:
     )
 
 
-@jit
+@bare
 def general_kernel(
     family: MapTuple,
     results: Array,
