@@ -144,6 +144,9 @@ def _roots(field: Any) -> Roots:
 def _interval(m: LorenzMap | PiecewiseMap) -> str:
     """The domain that was found, rounded for reading."""
     lower, upper = (Decimal(end.lo.numerator) / end.lo.denominator for end in (m.lower, m.upper))
+    if isinstance(m, PiecewiseMap) and m.has_open_end:
+        # No map is onto a domain that is a little too wide, and rounding would hide that.
+        return f"[{lower:.17g}, {upper:.17g}), which is not certified to be its absorbing interval"
     return f"[{lower:.7g}, {upper:.7g})"
 
 

@@ -2,6 +2,7 @@
 
 import re
 from copy import deepcopy
+from fractions import Fraction
 from functools import cache
 
 import printed_maps as printed
@@ -127,6 +128,37 @@ def test_a_turning_point_cannot_hide_between_the_ends_of_an_interval():
     changes |= {"intervals": [["1/4", "3/4"]], "gap": ["0", "1/5"]}
     with pytest.raises(CertificateError, match="not inside it"):
         verify_certificate(forged("window", changes))
+
+
+def test_a_domain_that_is_a_little_too_wide_does_not_pass_for_the_found_one():
+    # The tent is LEO on [-1/2, 1), and not onto a domain that rounds to that.
+    document, upper = forged("core", {"claim": NO}), "1000000002/1000000000"
+    document["argument"] = {
+        "kind": "union",
+        "marks": [*document["argument"]["marks"][:2], [upper, upper]],
+        "sources": [3, None],
+        "intervals": [["-501/1000", "1000000001/1000000000"]],
+        "gap": ["1000000001/1000000000", upper],
+    }
+    said = verify_certificate(document)
+    assert said.endswith("1.000000002), which is not certified to be its absorbing interval")
+
+
+@pytest.mark.parametrize("digits", [3, 10, 11, 30])
+def test_a_way_out_of_the_domain_is_no_trap(digits):
+    # The top of this tent is mapped past 1, where nothing follows.
+    excess, half = Fraction(1, 10**digits), Fraction(1, 2)
+    intervals = [[half - excess / 9, half + excess / 9], [1 + excess / 9, 1 + Fraction(1, 200)]]
+    document = forged("tent", {"claim": NO, "s": f"2 + 1e-{digits}"})
+    document["argument"] = {
+        "kind": "union",
+        "marks": HALF,
+        "sources": [None, None],
+        "intervals": [[*map(str, each)] for each in intervals],
+        "gap": ["0", "1/4"],
+    }
+    with pytest.raises(CertificateError, match="leaves the domain"):
+        verify_certificate(document)
 
 
 def test_a_sliver_left_out_at_a_joint_is_seen():

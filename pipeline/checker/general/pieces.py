@@ -78,6 +78,7 @@ class PiecewiseMap:
             outer = [self._by_formula(end) for end in (family.lower, family.upper)]
         self.marks = [outer[0], *joints, outer[1]]
         self._define_ends(sources)
+        self.has_open_end = family.finds_domain and None in sources
         self.lower, self.upper = self.marks[0].held, self.marks[-1].held
         self.width = self.upper.lo - self.lower.hi
         is_ordered = all(a.held.hi < b.held.lo for a, b in pairwise(self.marks))

@@ -13,7 +13,10 @@ from pipeline.maps.expression import varies
 
 # How far a trap may reach past the domain, as a share of it.
 OVERHANG = Fraction(1, 2**7)
-_LEAVES = "an image of the trap is not inside it"
+# How far its image may, and the room that it must have to spare. Then the trap serves also for the
+# map that is held back at the ends, and is not just a way out of the domain.
+SLACK = Fraction(1, 2**35)
+_LEAVES = "an image of the trap is not inside it, or leaves the domain"
 
 
 def union(m: PiecewiseMap, intervals: Sequence[Ends], gap: Ends) -> Claim:
@@ -28,11 +31,12 @@ def union(m: PiecewiseMap, intervals: Sequence[Ends], gap: Ends) -> Claim:
     # The piece beyond such an end would meet the trap in one point, and go unchecked.
     exact = {mark.held.lo for mark in m.marks[1:-1] if mark.held.lo == mark.held.hi}
     require(exact.isdisjoint(ends), "the trap ends exactly at a joint")
-    starts = ends[::2]
+    starts, slack = ends[::2], SLACK * m.width
 
     def holds(lo: Fraction, hi: Fraction) -> bool:
-        place = bisect_right(starts, lo)
-        return place > 0 and hi <= intervals[place - 1][1]
+        place = bisect_right(starts, lo - slack)
+        is_held = place > 0 and hi + slack <= intervals[place - 1][1]
+        return is_held and m.lower.lo - slack <= lo and hi <= m.upper.hi + slack
 
     def stays(k: int, left: Mark, right: Mark, values: Range, slopes: Range) -> bool:
         if holds(values.lo, values.hi):

@@ -69,6 +69,7 @@ def grown(family: Family, points: Floats, seeds: Floats, sampler: Sampler) -> Fl
     ends = np.full(seeds.shape, np.nan)
     index, (lower, upper) = np.arange(len(points)), seeds
     size = np.maximum(np.maximum(-lower, upper), 1e-3)
+    has_strode = np.zeros(len(points), bool)
     for turn in range(_MAX_ROUNDS):
         if not len(index):
             break
@@ -79,12 +80,37 @@ def grown(family: Family, points: Floats, seeds: Floats, sampler: Sampler) -> Fl
         missing = np.where(holds, np.maximum(_LEAST_WIDTH * size[index] - (upper - lower), 0), 0)
         done = holds & (missing == 0)
         ends[:, index[done]] = lower[done], upper[done]
+        has_strode[index[done]] = turn > _PLAIN_ROUNDS + 1
         stride = 2.0 ** max(turn - _PLAIN_ROUNDS, 0) - 1
         lower = np.minimum(lower, least) - stride * below - missing
         upper = np.maximum(upper, most) + stride * above + missing
         going = ~done & ~too_many & (upper - lower < _MAX_GROWTH * size[index])
         index, lower, upper = index[going], lower[going], upper[going]
+    own = np.flatnonzero(has_strode)
+    tight = _drawn_back(family, points[own], seeds[:, own], ends[:, own], sampler)
+    is_usable = tight[1] - tight[0] >= _LEAST_WIDTH * size[own]
+    ends[:, own[is_usable]] = tight[:, is_usable]
     return ends
+
+
+def _drawn_back(
+    family: Family, points: Floats, seeds: Floats, ends: Floats, sampler: Sampler
+) -> Floats:
+    """Where the images of each interval, with its seed, stop shrinking; NaN if they go on.
+
+    A stride may pass an end that was only slow to come, and the map would then seem not onto.
+    """
+    settled, index = np.full(ends.shape, np.nan), np.arange(len(points))
+    for _ in range(_PLAIN_ROUNDS):
+        if not len(index):
+            break
+        least, most = image_ends(pieces_on(family, points[index], ends[0], ends[1], sampler)[0])
+        images = np.array([np.minimum(least, seeds[0, index]), np.maximum(most, seeds[1, index])])
+        change, grain = np.abs(images - ends).max(axis=0), grain_of(ends[0], ends[1])
+        settled[:, index[change <= grain]] = ends[:, change <= grain]
+        going = (change > grain) & (images[1] - images[0] > grain)
+        index, ends = index[going], images[:, going]
+    return settled
 
 
 def image_ends(table: Table) -> Floats:

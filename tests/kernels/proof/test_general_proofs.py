@@ -19,6 +19,10 @@ from pipeline.kernels.record import at_revision, examine, explain, run_test
 from pipeline.maps.builtin import family_named
 
 CIRCLE_TENT = Family(map="(s*min(x, 1 - x) + 1/4) mod 1")
+# The search for its domain takes fifteen steps to come to the corner, whose value is -1.1.
+SLOW_END = Family(
+    map="where(x < 0, min(max(1.05x - 0.05, -1.1 - 12(x + 1)), 0.2), 0.2 - 1.2x)", domain="auto"
+)
 AIHARA_CORE = Family(map=printed.AIHARA.record["map"], variable="y", domain="auto")
 
 
@@ -62,6 +66,10 @@ def general(family, *columns):
         (LOGISTIC, "r=3.9", TRAPPED),
         (LOGISTIC_CORE, "r=3.83", TRAPPED),
         (LOGISTIC_CORE, "r=3.6", TRAPPED),
+        (Family(map="a*x^3 + (1 - a)*x", domain="auto"), "a=3.2", TRAPPED),
+        (Family(map="x*exp(r*(1 - x))", domain="auto"), "r=2.6", TRAPPED),
+        (LOGISTIC_CORE, "r=3.2", TRAPPED),
+        (SLOW_END, "", LEO),
         (WAVY, "a=0.1", LEO),
         (WAVY, "a=0.35", TRAPPED),
         (MARKOV, "", LEO),
@@ -101,6 +109,15 @@ def test_verdicts_and_their_certificates(family, values, expected):
 )
 def test_what_is_not_proved_stays_undecided(family, values):
     assert certified(family, **texts(values)) == UNDECIDED
+
+
+@pytest.mark.one_map
+@pytest.mark.parametrize("excess", ["1e-11", "2e-10", "3e-10", "4e-10"])
+def test_a_way_out_of_the_domain_is_no_trap(excess):
+    # LEO but for a rounded constant. The points just below 1 are mapped past it.
+    family = Family(map="1.6x + 0.4 + e - (1.6x + 0.4 + e >= 1)")
+    assert certified(family, e=excess) == UNDECIDED
+    assert general(family, float(excess)).tolist() == [2]
 
 
 @pytest.mark.one_map

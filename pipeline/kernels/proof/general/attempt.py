@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.arithmetic.interval import FALSE
+from pipeline.arithmetic.doubles import doubles
+from pipeline.arithmetic.interval import FALSE, Interval
 from pipeline.compiler.codegen import jit
 from pipeline.hints import Array, Floats, MapTuple
 from pipeline.kernels.proof.general import laps, seeds, traps, weights
@@ -26,7 +27,9 @@ NO_WEIGHTS, NO_SEED, NO_COVER, OUT_OF_STEPS = range(9, 13)
 # The columns of a result. SIZE counts the intervals of a trap or the cells, or names a flat lap.
 # KEEPS says whether the map surely keeps to its domain, to within SLACK of its width.
 ENDING, SIZE, ADMITTED, KEEPS = range(4)
-RESULT_COLUMNS, SLACK = 4, 2.0**-30
+RESULT_COLUMNS = 4
+# Half the least room that a trap has to spare, so that no trap lives on what leaves the domain.
+SLACK = traps.FINEST / 2
 # The share of the steps that the search for a trap may take. It seldom succeeds late.
 TRAP_SHARE = 0.1
 
@@ -98,7 +101,10 @@ def general_kernel(
         else:
             count = laps.find_laps(m)
             results[i, KEEPS] = count > 0 and _keeps_to_domain(m, count, SLACK * laps.width_of(m))
-            results[i, ENDING], results[i, SIZE] = _attempt(m, count, room, steps)
+            ending, size = _attempt(m, count, room, steps)
+            if NOT_ONTO <= ending <= TRAP and not _trap_keeps_to_domain(m, count, room.trap, size):
+                ending, size = MAY_LEAVE, 0
+            results[i, ENDING], results[i, SIZE] = ending, size
 
 
 @lean
@@ -166,11 +172,29 @@ def _obstacle(m: Model, count: int) -> int:
 
 @lean
 def _keeps_to_domain(m: Model, count: int, slack: float) -> bool:
-    for lap in range(count):
+    return _keep_to(m, count, 0, count, doubles(m.marks[0, 1] - slack, m.marks[-1, 0] + slack))
+
+
+@lean
+def _trap_keeps_to_domain(m: Model, count: int, trap: Floats, size: int) -> bool:
+    """A map that leaves its domain has "traps" that orbits only pass on their way out."""
+    slack = SLACK * laps.width_of(m)
+    bounds = doubles(m.marks[0, 0] - slack, m.marks[-1, 1] + slack)
+    for k in range(size):
+        first, stop = laps.laps_met(m, count, read(trap, k, 0))
+        if not _keep_to(m, count, first, stop, bounds):
+            return False
+    return True
+
+
+@lean
+def _keep_to(m: Model, count: int, first: int, stop: int, bounds: Interval) -> bool:
+    """Whether the values on these laps are within the bounds, or else in the domain."""
+    for lap in range(first, stop):
         piece = int(m.laps[lap, PIECE])
         for side in range(2):
             value, beside = read(m.laps, lap, AT_START + 2 * side), lap - 1 + 2 * side
-            is_inside = m.marks[0, 1] - slack <= value.lo and value.hi <= m.marks[-1, 0] + slack
+            is_inside = bounds.lo <= value.lo and value.hi <= bounds.hi
             is_outer = not (0 <= beside < count and m.laps[beside, PIECE] == piece)
             is_end = has_fact(m, piece, AT_LOWER + side) or has_fact(m, piece, AT_UPPER + side)
             is_limit = is_outer and abs(m.laps[lap, KIND]) == 1 and value.lo <= value.hi
