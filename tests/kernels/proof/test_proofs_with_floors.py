@@ -33,7 +33,7 @@ def test_a_branch_that_jumps_is_no_lorenz_branch():
     )
     in_pieces = certificate_for(jumping, {}, pipeline.Proof())
     assert len(in_pieces["argument"]["marks"]) == 4
-    print(verify_certificate(in_pieces))
+    assert "mixing and LEO" in verify_certificate(in_pieces)
     smooth = pipeline.Family(left="1 + 1.8*(x - 1/2)", right="1.8*(x - 1/2)", cut="1/2")
     document = certificate_for(smooth, {}, pipeline.Proof())
     verify_certificate(document)
