@@ -46,6 +46,17 @@ class Algebra:
         self._quotient(expr)
         return self.numbers.value(expr)
 
+    def simplified(self, expr: Expr) -> Expr:
+        """The formula with each part that has a value, and is exactly rational, written as that."""
+        if not isinstance(expr, Call) or expr.op == "where":
+            return expr
+        self.effort.spend(ON_RANGES, self.numbers.x.bits)
+        with suppress(Unsettled):
+            self.value(expr)
+            if (exact := self._rational(expr)) is not None:
+                return Number(exact)
+        return call(expr.op, *map(self.simplified, expr.args))
+
     def enclosed(self, name: str, held: Range) -> Expr:
         """A new name for a number of which only a range is known."""
         self.numbers.parameters[name] = held  # type: ignore[index]

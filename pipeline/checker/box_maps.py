@@ -120,11 +120,14 @@ class BoxMaps:
         return below + (self.upper - self.image(LEFT, below)) * run
 
     def _end(self, expr: Expr) -> Model:
-        try:
+        with suppress(Unsettled):
             return self.models.value(expr)
-        except Unsettled:
-            ends = self._enclosure(self.proved.cut).value(expr)
-            return self.models.zero.flat(ball_of(ends.lo, ends.hi))
+        # At a cut d that moves, the base of |x - d|^p is 0, which only the algebra can see.
+        expr = self.proved.algebra.simplified(expr)
+        with suppress(Unsettled):
+            return self.models.value(expr)
+        ends = self._enclosure(self.proved.cut).value(expr)
+        return self.models.zero.flat(ball_of(ends.lo, ends.hi))
 
     def _enclosure(self, x: Range) -> Enclosure:
         return Enclosure(self.ranges, x)

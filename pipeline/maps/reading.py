@@ -1,5 +1,7 @@
 """A place in a formula's tokens: what comes next, and errors that point at it."""
 
+import re
+
 from pipeline.errors import InputError
 from pipeline.maps.expression import CONNECTIVES
 from pipeline.maps.tokens import Token, tokens
@@ -30,6 +32,8 @@ class Reader:
             self.take()
         elif found.kind in ("name", "number") or found.text == "(":
             raise self.error(f"an operator is missing before {found.text!r}; write 2*x", found)
+        elif re.compile(r"(?<=[0-9]),[0-9]").match(self.text, found.place):
+            raise self.error("',' is not allowed here; write a decimal point: 0.4, not 0,4", found)
         elif text:
             raise self.error(f"expected {text!r}", found)
         else:

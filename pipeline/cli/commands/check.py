@@ -6,6 +6,7 @@ A range proves a whole box: lorenz-sweep check beta alpha=0.39..0.41 beta=1.19..
 
 import argparse
 import json
+import re
 import shutil
 import sys
 import textwrap
@@ -93,6 +94,10 @@ def _assignments(words: Sequence[str]) -> dict[str, str]:
         name, equals, text = (part.strip() for part in word.partition("="))
         if not (name and equals and text):
             raise InputError(f"{word!r} must be NAME=VALUE with no spaces, such as beta=1.2.")
+        if re.search(r"[,;]\s*(\w+\s*=|$)", text):
+            raise InputError(f"{word!r}: put only spaces between values, as in alpha=0.4 beta=1.2.")
+        if ":" in text or text.startswith("["):
+            raise InputError(f"{word!r}: a range is LOW..HIGH, such as {name}=0.1..0.2.")
         if name in texts:
             raise InputError(f"{name} is given twice. Keep one.")
         texts[name] = text
