@@ -1,5 +1,9 @@
-"""The first commands on a family of one's own, from an empty kernel cache."""
+"""The first commands on a family of one's own, from an empty kernel cache.
 
+python -m benchmarks.first_use [CHECKOUT] also times the first run of another version.
+"""
+
+import argparse
 import subprocess
 import sys
 from functools import partial
@@ -7,10 +11,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.measuring import command, seconds
+from pipeline.sources import PACKAGE
 
-STUDY = """
-tests = ["transitivity", "leo", "proof"]
-
+TESTS = 'tests = ["transitivity", "leo", "proof"]\n'
+POWER_LAW = """
 [family]
 left = "1 - c*abs(x)^nu"
 right = "c*abs(x)^nu - 1"
@@ -21,26 +25,61 @@ domain = ["-1", "1"]
 c = { start = 1.1, stop = 2.0, num = 40 }
 nu = { start = 0.5, stop = 1.5, num = 40 }
 """
-# In this order, on one cache. A check leaves nothing in it.
-STEPS = {
-    "first check, transitive": ("check", "own.toml", "c=1.5", "nu=0.8"),
-    "first check, five whole orbits": ("check", "own.toml", "c=1.6", "nu=0.55"),
-    # The proofs for maps that do not expand have one kernel, which all families share.
-    "first run, mesh 40, three tests": ("run", "own.toml"),
-    "first run of a second family": ("run", "other.toml"),
+MOD_1 = """
+family = { map = "beta*x + alpha mod 1" }
+axes = { alpha = { start = 0, stop = 1, num = 40 }, beta = { start = 1, stop = 2, num = 40 } }
+"""
+INTERMITTENT = """
+family = { map = "where(x < 1/2, x*(1 + (2*x)^alpha), 2*x - 1)" }
+axes = { alpha = { start = 0.5, stop = 2, num = 40 } }
+"""
+STUDIES = {
+    "own.toml": POWER_LAW,
+    "other.toml": POWER_LAW.replace("c*abs(x)^nu", "abs(x)^nu*c"),
+    "mod_1.toml": MOD_1,
+    "intermittent.toml": INTERMITTENT,
 }
+FIRST_RUN = "first run, mesh 40, three tests"
+# Each group starts with an empty cache.
+GROUPS = (
+    {"first check, transitive": "check own.toml c=1.5 nu=0.8"},
+    {"first check, five whole orbits": "check own.toml c=1.6 nu=0.55"},
+    {"first check, intermittent map": "check intermittent.toml alpha=1.5"},
+    # The proofs for maps that do not expand have one kernel, which all families share.
+    {FIRST_RUN: "run own.toml", "first run of a second family": "run other.toml"},
+    {"first run of a map mod 1": "run mod_1.toml"},
+)
+
+
+def timed(steps: dict[str, str], checkout: Path) -> dict[str, float]:
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        for file, study in STUDIES.items():
+            (folder / file).write_text(TESTS + study, "utf-8")
+        places = {"LORENZ_SWEEP_CACHE": str(folder / "cache"), "PYTHONPATH": str(checkout)}
+        run = partial(command, folder=folder, **places)
+        return {step: run(*line.split()).seconds for step, line in steps.items()}
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("checkout", nargs="?", type=Path, help="of a version to compare with")
+    other = parser.parse_args().checkout
+    if other and not (other / "pipeline/__main__.py").is_file():
+        parser.error(f"{other} is no checkout of lorenz-sweep: it has no pipeline/__main__.py")
     importing = partial(subprocess.run, [sys.executable, "-c", "import numba, hvplot"], check=True)
     unit = seconds(importing, rounds=3)
-    print(f"{'import numba and hvplot':32} {unit:6.2f} s")
-    with TemporaryDirectory() as folder:
-        Path(folder, "own.toml").write_text(STUDY, "utf-8")
-        Path(folder, "other.toml").write_text(STUDY.replace("c*abs(x)^nu", "abs(x)^nu*c"), "utf-8")
-        for name, arguments in STEPS.items():
-            cost = command(*arguments, folder=Path(folder), LORENZ_SWEEP_CACHE=f"{folder}/cache")
-            print(f"{name:32} {cost.seconds:6.2f} s, {cost.seconds / unit:.1f} times that import")
+    print(f"{'import numba and hvplot':32} {unit:6.2f} s", flush=True)
+    for steps in GROUPS:
+        times = timed(steps, PACKAGE.parent)
+        for step, own in times.items():
+            print(f"{step:32} {own:6.2f} s, {own / unit:.1f} times that import", flush=True)
+        if other and FIRST_RUN in steps:
+            theirs = timed({FIRST_RUN: steps[FIRST_RUN]}, other.resolve())[FIRST_RUN]
+            share = times[FIRST_RUN] / theirs
+            print(
+                f"{'first run of the other version':32} {theirs:6.2f} s, ours is {share:.2f} of it"
+            )
 
 
 if __name__ == "__main__":

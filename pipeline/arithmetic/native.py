@@ -2,13 +2,13 @@
 
 import operator
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from typing import Any
 
 from numba import types
-from numba.core import cgutils
+from numba.core.imputils import lower_getattr
+from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import (
-    make_attribute_wrapper,
     models,
     overload,
     overload_attribute,
@@ -35,6 +35,11 @@ def twins(in_python: Function, write: Callable[[Any], Function]) -> Any:
     return in_python
 
 
+def _member(place: int, context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    """numba's own wrappers go through memory, in five times as many instructions to compile."""
+    return builder.extract_value(value, place)
+
+
 class Struct:
     """A type of value in kernels that consists of the doubles `members`."""
 
@@ -43,17 +48,19 @@ class Struct:
         self.type, self.members = self.kind(name), members
         layout = [(member, types.float64) for member in members]
         register_model(self.kind)(lambda manager, kind: models.StructModel(manager, kind, layout))
-        for member in members:
-            make_attribute_wrapper(self.kind, member, member)
+        typings = {f"resolve_{member}": lambda *_: types.float64 for member in members}
+        infer_getattr(type(f"{name}Members", (AttributeTemplate,), {"key": self.kind, **typings}))
+        for place, member in enumerate(members):
+            lower_getattr(self.kind, member)(partial(_member, place))
 
     def construction(self) -> tuple[Any, Function]:
         """What an `intrinsic` returns to make the value from its members."""
 
         def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            made = cgutils.create_struct_proxy(self.type)(context, builder)
-            for member, value in zip(self.members, values, strict=True):
-                setattr(made, member, value)
-            return made._getvalue()
+            made = context.get_constant_undef(self.type)
+            for place, value in enumerate(values):
+                made = builder.insert_value(made, value, place)
+            return made
 
         return self.type(*[types.float64] * len(self.members)), build
 

@@ -6,8 +6,12 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
 
+from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.core.base import BaseContext
+from numba.core.callconv import RETCODE_OK, CPUCallConv, Status, excinfo_ptr_t
+from numba.core.codegen import CPUCodeLibrary
 from numba.core.datamodel import models, register_default
 from numba.core.lowering import Lower
 from numba.core.postproc import PostProcessor, VariableLifetime
@@ -16,6 +20,12 @@ from numba.core.transforms import canonicalize_cfg
 from numba.core.types.functions import BaseFunction
 
 Method = Callable[..., Any]
+
+# The symbols of compiled functions that cannot raise, and the status of any call of one.
+_never_raising: set[str] = set()
+_ALL_WELL = Status(*[cgutils.false_bit] * len(Status._fields))._replace(
+    code=RETCODE_OK, is_ok=cgutils.true_bit, excinfoptr=excinfo_ptr_t(None)
+)
 
 
 class _PassedWhole(models.TupleModel):
@@ -43,7 +53,10 @@ def _remembering_calls(resolve: Method) -> Method:
     def get_call_type(function: Any, context: Any, args: Any, kws: Any) -> Any:
         if kws:
             return resolve(function, context, args, kws)
-        key = function, context, tuple(args), ConfigStack.top_or_none()
+        # What a callee takes from its caller, but for `forceinline`, which is worth no second copy.
+        flags = ConfigStack.top_or_none()
+        inherited = flags and (flags.nrt, flags.error_model, repr(flags.fastmath))
+        key = function, context, tuple(args), inherited
         if (found := known.get(key)) is None:
             signature = resolve(function, context, args, kws)
             found = known[key] = signature, function._impl_keys[signature.args]
@@ -100,7 +113,40 @@ def _lifetimes_on_demand(process: Method) -> Method:
     return run
 
 
+def _noting_what_cannot_raise(add: Method) -> Method:
+    def add_ir_module(library: Any, module: Any) -> None:
+        for function in module.functions:
+            ends = (block.terminator for block in function.blocks)
+            codes = [end.return_value for end in ends if isinstance(end, ir.Ret)]
+            if codes and all(code is RETCODE_OK for code in codes):
+                _never_raising.add(function.name)
+        add(library, module)
+
+    return add_ir_module
+
+
+def _knowing_the_status(read: Method) -> Method:
+    """Looking for an exception after each call makes a third of numba's instructions."""
+
+    def get_return_status(convention: Any, builder: Any, code: Any, exception: Any) -> Any:
+        is_safe = isinstance(code, ir.CallInstr) and code.callee.name in _never_raising
+        return _ALL_WELL if is_safe else read(convention, builder, code, exception)
+
+    return get_return_status
+
+
+def _unless_all_is_well(propagate: Method) -> Method:
+    def return_status_propagate(convention: Any, builder: Any, status: Any) -> None:
+        if status is not _ALL_WELL:
+            propagate(convention, builder, status)
+
+    return return_status_propagate
+
+
 _SHORTCUTS = (
+    (CPUCodeLibrary, "add_ir_module", _noting_what_cannot_raise),
+    (CPUCallConv, "_get_return_status", _knowing_the_status),
+    (CPUCallConv, "return_status_propagate", _unless_all_is_well),
     (PostProcessor, "run", _lifetimes_on_demand),
     (BaseFunction, "get_call_type", _remembering_calls),
     (TargetConfig, "values", _remembering_defaults),

@@ -10,7 +10,8 @@ import sys
 
 
 def main() -> None:
-    gc.set_threshold(50_000)
+    # Nearly all that it makes lives to the end.
+    gc.disable()
     for call in pickle.load(sys.stdin.buffer):
         call()
     # Tidying up numba's objects would take a core from the run.

@@ -3,13 +3,16 @@
 import threading
 from contextlib import ExitStack
 
+import numpy as np
 import pytest
 from sweep_kit import wait_until
 
 import pipeline
 from pipeline.compiler import cache
+from pipeline.compiler.entry import FEW_MAPS
 from pipeline.engine import helpers
 from pipeline.engine.job import Job
+from pipeline.kernels.proof.general import ahead
 
 STUDY = """
 tests = ["lyapunov"]
@@ -54,3 +57,22 @@ def test_a_kernel_that_another_is_compiling_is_waited_for(tmp_path):
         waiter.join(0.3)
         assert waiter.is_alive()
     waiter.join()
+
+
+@pytest.mark.parametrize(
+    ("formula", "beta", "is_needed"),
+    [
+        ("beta*x + 0.1 mod 1", 1.5, False),
+        ("beta*x + 0.1 mod 1", 2.5, True),
+        ("beta*x*(1 - x)", 3.2, True),
+    ],
+)
+def test_the_general_kernel_is_compiled_ahead_only_if_a_sample_needs_it(
+    formula, beta, is_needed, tmp_path, monkeypatch
+):
+    sizes = []
+    monkeypatch.setattr(ahead, "decide_generally", lambda *given: sizes.append(len(given[2])))
+    points, mark = np.full((10, 1), beta), tmp_path / "ready" / "mark"
+    ahead.compile_if_needed(pipeline.Proof(), pipeline.Family(map=formula), points, mark)
+    assert mark.exists() == is_needed
+    assert [size > FEW_MAPS for size in sizes] == [True] * is_needed

@@ -10,6 +10,7 @@ from pipeline.analysis.one_map.iterated import real_number
 from pipeline.analysis.one_map.single_map import Map
 from pipeline.arithmetic.interval import FALSE, UNSURE
 from pipeline.errors import InputError
+from pipeline.kernels.attractor.record import searching_once
 from pipeline.kernels.proof.decide import exact_conditions
 from pipeline.kernels.proof.exact import point_of
 from pipeline.kernels.proof.record import Proof
@@ -42,6 +43,7 @@ _DIRECTIONS = {1: "rising", -1: "falling", 0: "constant"}
 _JOINTS = {JUMP: "jump", TURN: "turning point", LAST: None}
 
 
+@searching_once()
 def point_report(
     family: str | Family, values: Mapping[str, float], tests: Tests | None = None
 ) -> dict[str, Any]:

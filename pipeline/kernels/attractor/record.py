@@ -1,8 +1,11 @@
 """The period of a map's attracting cycle, or the number of bands of its chaotic attractor."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +34,8 @@ DOUBTS = {
     NEUTRAL_CYCLE: "a cycle has a multiplier within 1e-6 of 1 or -1, so it may or may not attract",
     NOISY_CYCLE: "orbits end in a cycle that rounding may have made",
 }
+
+_searches: ContextVar[dict[Any, tuple[Floats, Catalogue]]] = ContextVar("searches")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,10 +98,31 @@ def name_attractor(period: int, bands: int) -> str:
     return f"a cycle of period {period:,}" if period > 1 else "a fixed point"
 
 
+@contextmanager
+def searching_once() -> Iterator[None]:
+    """Within this, the test and a map's list of attractors share one search."""
+    token = _searches.set({})
+    try:
+        yield
+    finally:
+        _searches.reset(token)
+
+
 def search(
     test: Attractor, family: Family, points: Floats, table: Table
 ) -> tuple[Floats, Catalogue]:
     """The rows of results that `search.py` names, and the catalogue of the last point."""
+    if (made := _searches.get(None)) is None:
+        return _search(test, family, points, table)
+    key = test.max_period, test.steps, family.fingerprint, points.tobytes(), table.rows.tobytes()
+    if key not in made:
+        made[key] = _search(test, family, points, table)
+    return made[key][0].copy(), made[key][1]
+
+
+def _search(
+    test: Attractor, family: Family, points: Floats, table: Table
+) -> tuple[Floats, Catalogue]:
     results, catalogue = np.empty((SHARE + 1, len(points))), blank_catalogue()
     work = blank_work(int(np.diff(table.first).max()))
     formula = switched(family)
