@@ -99,7 +99,7 @@ def _only_if_counted(delete: Method) -> Method:
 
 
 def _lifetimes_on_demand(process: Method) -> Method:
-    """After most passes numba works out what is live in each block, which our kernels never read."""
+    """After most passes numba works out what is live in each block. Our kernels never ask."""
 
     def run(processor: Any, emit_dels: bool = False, extend_lifetimes: bool = False) -> None:
         code = processor.func_ir
