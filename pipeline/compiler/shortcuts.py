@@ -69,7 +69,7 @@ def _remembering_calls(resolve: Method) -> Method:
 
 def _remembering_defaults(values: Method) -> Method:
     """The flags are listed afresh, one property at a time, for each pass and each comparison."""
-    defaults = cache(lambda kind: values(kind()))
+    defaults: Method = cache(lambda kind: values(kind()))
     return lambda flags: defaults(type(flags)) | flags._values
 
 

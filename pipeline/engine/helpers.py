@@ -18,9 +18,11 @@ from pipeline.compiler.cache import cache_root
 from pipeline.compiler.entry import machine
 from pipeline.engine.estimate import drawn_from
 from pipeline.engine.job import Job
+from pipeline.hints import Floats
 from pipeline.kernels.proof.general.ahead import compile_if_needed, may_need_kernel
 from pipeline.kernels.record import CellTest, Test, at_revision, run_test
 from pipeline.kernels.registry import TEST_NAMES, make_test
+from pipeline.maps.family import Family
 from pipeline.sources import PACKAGE, package_digest
 
 SAMPLE_POINTS, MOST_HELPERS = 128, 4
@@ -35,14 +37,14 @@ def compiling_ahead(jobs: Sequence[Job], cores: int) -> Iterator[bool]:
     marks = {_mark(job, test): (job, test) for job in jobs for test in _lacking(job)}
     new = [pair for mark, pair in marks.items() if not os.path.exists(mark)]  # noqa: PTH110
     count = min(cores - 1, len(new) - 1, MOST_HELPERS)
-    shares = [
+    shares: list[list[Callable[[], object]]] = [
         [partial(run_test, *_sample(*pair)) for pair in new[:0:-1][place::count]]
         for place in range(count)
     ]
     # The kernel of the general proofs takes longest, and `proof` would come to it last.
     proofs = [pair for pair in new if may_need_kernel(pair[1])]
     if cores > 1 and proofs and not os.path.exists(done := _mark_of("general")):  # noqa: PTH110
-        shares.insert(0, [partial(compile_if_needed, *_sample(*pair), done) for pair in proofs])
+        shares.insert(0, [partial(compile_if_needed, *_sample(*pair), mark=done) for pair in proofs])
     with ExitStack() as stack:
         for work in shares:
             with suppress(OSError):
@@ -70,7 +72,7 @@ def _mark_of(*subject: object) -> Path:
     return cache_root() / "ready" / hashlib.sha256(repr(facts).encode()).hexdigest()[:24]
 
 
-def _sample(job: Job, test: Test) -> tuple[Any, ...]:
+def _sample(job: Job, test: Test) -> tuple[Any, Family, Floats]:
     """With the default settings, which need the same kernels and are quick."""
     plane = job.plane
     values = plane.values_at(drawn_from(plane, plane.axes, SAMPLE_POINTS))
