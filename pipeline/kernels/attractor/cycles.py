@@ -21,7 +21,7 @@ from pipeline.kernels.attractor.catalogue import (
 from pipeline.kernels.attractor.shape import is_circle_map
 from pipeline.kernels.common.branches import clamp
 from pipeline.kernels.common.orbit import rounding
-from pipeline.kernels.common.pieces import piece_of, slope, value
+from pipeline.kernels.common.pieces import AT_END, AT_START, JOINT, JUMP, piece_of, slope, value
 
 # How a search ends. LONG: both nearest returns come later than the longest period asked for.
 NOTHING, NEUTRAL, LONG, SETTLED = range(4)
@@ -29,6 +29,8 @@ NOTHING, NEUTRAL, LONG, SETTLED = range(4)
 # A multiplier that is nearer than this to 1 in size is not told from 1.
 NEUTRAL_MARGIN = 1e-6
 _NEWTON_STEPS = 40
+# Slopes on the two sides of a point that differ by less than this are taken for one.
+_CORNER = 1e-3
 
 
 @inline
@@ -108,6 +110,8 @@ def _close_in(
             room = 1 - abs(multiplier)
             kind = CYCLE if worst / room <= blur(m) else DOUBTFUL
             near = 16 * min(worst / room, blur(m))
+            if multiplier < 0 and _repels(m, p, rows[:period], near):
+                return NOTHING, x
             if is_circle_map(m, p):
                 _join_ends(m, rows[:period], near)
             period = _least_period(rows[:period], 16 * min(noise / room, blur(m)))
@@ -135,6 +139,35 @@ def _go_round(
         noise = abs(stretch) * noise + rounding(m)
         worst = max(worst, noise)
     return x, multiplier, noise, worst
+
+
+@bare
+def _repels(m: MapTuple, p: Floats, rows: Floats, near: float) -> bool:
+    """Through a corner or a jump, a cycle has a multiplier for each side, and they may swap sides.
+
+    `below` and `above` are what becomes of a small offset on each side.
+    """
+    below, above = -1.0, 1.0
+    for n in range(len(rows)):
+        x = rows[n, 0]
+        before, own, after = piece_of(p, x - near), piece_of(p, x), piece_of(p, x + near)
+        left, right = slope(m, p, before, x - near), slope(m, p, after, x + near)
+        if not abs(right - left) > _CORNER:
+            left = right = slope(m, p, own, x)
+        if before != after and _throws_off(m, p, before):
+            left, right = (left, np.inf) if own == before else (np.inf, right)
+        below *= left if below < 0 else right
+        above *= left if above < 0 else right
+    if below > 0 > above:
+        return -below * above >= 1
+    return (below > 0 or below <= -1) and (above < 0 or above >= 1)
+
+
+@inline
+def _throws_off(m: MapTuple, p: Floats, j: int) -> bool:
+    """Whether piece j ends in a jump, other than one between the two ends of a circle."""
+    wraps = abs(p[j, AT_END] - p[j + 1, AT_START]) == m.upper - m.lower
+    return p[j, JOINT] == JUMP and not (wraps and is_circle_map(m, p))
 
 
 @inline

@@ -15,6 +15,7 @@ from pipeline.errors import AssumptionWarning
 from pipeline.kernels.record import examine
 
 SKEW_TENT = Family(map="where(x < 0, a*x + 1, b*x + 1)", domain="auto")
+TWO_LINES = Family(map="where(x < 0, a*x + c, b*x + 1)", domain="auto")
 
 
 def found(family, test="attractor", **values):
@@ -178,3 +179,19 @@ def test_a_cycle_that_no_joint_leads_to_is_not_taken_for_chaos():
     """The doubling map, but for a kink that gives it the slope 1/5 at 1/3, on its 2-cycle."""
     family = Family(map="(2*x - 1.8*d*max(0, 1 - |d|/0.004)) mod 1", definitions={"d": "x - 1/3"})
     assert found(family)[0] == (2, 0)
+
+
+@pytest.mark.parametrize(
+    ("family", "values", "expected"),
+    [
+        # The cycle 0, 1, -2 has the multiplier -0.75 on the left of 0, and 4.5 on the right.
+        (SKEW_TENT, {"a": 0.5, "b": -3}, (0, 1)),
+        (SKEW_TENT, {"a": 0.5, "b": -3.0001}, (3, 0)),
+        # From the left, orbits overshoot 0 and meet the jump.
+        (TWO_LINES, {"a": -0.5, "b": -2, "c": 0}, (0, 1)),
+        (TWO_LINES, {"a": -0.5, "b": -2, "c": -0.001}, (1, 0)),
+        (TWO_LINES, {"a": 0.5, "b": -2, "c": 0}, (1, 0)),
+    ],
+)
+def test_a_cycle_through_a_joint_counts_only_if_it_attracts(family, values, expected):
+    assert found(family, **values)[0] == expected
