@@ -167,7 +167,7 @@ class IteratedMap:
     ) -> NDArray[np.intp]:
         """The places in the same `orbit` where x >= cut: the times at which a CNV neuron fires.
 
-        Their `numpy.diff` is the interspike intervals.
+        Their `numpy.diff` is the interspike intervals. The map must have just one cut.
 
         Parameters
         ----------
@@ -179,7 +179,8 @@ class IteratedMap:
         >>> pipeline.Map("beta", alpha=0.25, beta=1.5).spikes(6, start=0).tolist()
         [2, 4]
         """
-        self._require(lorenz=True, purpose="spike train")
+        has_one_jump = len(self.cuts) == 1 and np.isclose(self.cuts[0], self.cut, 1e-9, 0)
+        self._require(lorenz=not has_one_jump, purpose="spike train")
         return np.flatnonzero(self.orbit(length, start, transient, seed) >= self.cut)
 
     def _require(self, lorenz: bool, purpose: str) -> None:

@@ -114,6 +114,13 @@ def test_support_is_the_domain_just_where_the_map_is_transitive():
         assert (len(m.support()) == 1) == (row["transitive"] == "1"), m
 
 
+def test_a_neuron_on_a_domain_wider_than_its_absorbing_interval_fires():
+    neuron = Family(map="k*y - H(y) + a", variable="y", domain=(-2, 2))
+    times = Map(neuron, k=0.8, a=0.5).spikes(100, transient=100)
+    assert len(times) == 50
+    assert set(np.diff(times)) == {2}
+
+
 def test_spikes_are_the_steps_right_of_the_cut():
     m = Map("nlcnv", b=0.2, c=0.55, **NEURON)
     times, x = m.spikes(1000, start=0.3), m.orbit(1001, start=0.3)
