@@ -44,7 +44,9 @@ def compiling_ahead(jobs: Sequence[Job], cores: int) -> Iterator[bool]:
     # The kernel of the general proofs takes longest, and `proof` would come to it last.
     proofs = [pair for pair in new if may_need_kernel(pair[1])]
     if cores > 1 and proofs and not os.path.exists(done := _mark_of("general")):  # noqa: PTH110
-        shares.insert(0, [partial(compile_if_needed, *_sample(*pair), mark=done) for pair in proofs])
+        shares.insert(
+            0, [partial(compile_if_needed, *_sample(*pair), mark=done) for pair in proofs]
+        )
     with ExitStack() as stack:
         for work in shares:
             with suppress(OSError):
