@@ -19,7 +19,7 @@ from pipeline.compiler.entry import machine
 from pipeline.engine.estimate import drawn_from
 from pipeline.engine.job import Job
 from pipeline.hints import Floats
-from pipeline.kernels.proof.general.ahead import compile_if_needed, may_need_kernel
+from pipeline.kernels.proof.ahead import compile_if_needed, may_need_kernel
 from pipeline.kernels.record import CellTest, Test, at_revision, run_test
 from pipeline.kernels.registry import TEST_NAMES, make_test
 from pipeline.maps.family import Family

@@ -12,7 +12,7 @@ from pipeline.compiler import cache
 from pipeline.compiler.entry import FEW_MAPS
 from pipeline.engine import helpers
 from pipeline.engine.job import Job
-from pipeline.kernels.proof.general import ahead
+from pipeline.kernels.proof import ahead
 
 STUDY = """
 tests = ["lyapunov"]

@@ -1,4 +1,4 @@
-"""Compile the kernel before a sweep comes to it, if a sample shows that the sweep will."""
+"""Compile the general kernel before a sweep comes to it, if a sample shows that the sweep will."""
 
 from functools import partial
 from pathlib import Path
