@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -58,7 +59,7 @@ class Controls:
         on_change: Callable[[bool], None],
         schedule: Schedule,
     ) -> None:
-        self._files, self._on_change = files, on_change
+        self._files, self._on_change, self._schedule = files, on_change, schedule
         self._dataset: xr.Dataset | None = None
         self._plane: Plane | None = None
         self._own_tests: dict[str, Test] = {}
@@ -69,19 +70,14 @@ class Controls:
         self._parameters: dict[str, Any] = {}
         self._parameter_box = pn.GridBox(ncols=2)
         self._formula = [text_box(*each) for each in _FORMULA_BOXES]
-
-        def draw_typed(event: object) -> None:
-            # Panel calls this without the page's lock.
-            schedule(self._draw_typed)
-
-        draw = pn.widgets.Button(name="Draw", on_click=draw_typed, **sized(WIDTH))
+        draw = pn.widgets.Button(name="Draw", on_click=self._draw_typed, **sized(WIDTH))
         self._loaded: str | None = None
         self._is_adjusting = False
         self._source.param.watch(lambda event: self._changed(True), "value")
         for widget in (self._test, self._variable):
             widget.param.watch(lambda event: self._changed(False), "value")
         for box in self._formula:
-            box.param.watch(draw_typed, "enter_pressed")
+            box.param.watch(self._draw_typed, "enter_pressed")
         choices = self._source, self._test, self._variable, self._parameter_box
         formula = *self._formula[:2], pn.Row(*self._formula[2:]), draw
         self.layout = pn.Column(*choices, pn.Spacer(height=12), *formula)
@@ -112,9 +108,10 @@ class Controls:
 
     def _changed(self, is_new_plane: bool) -> None:
         if not self._is_adjusting:
-            self._on_change(is_new_plane)
+            # Panel may call a widget's watchers without the page's lock.
+            self._schedule(partial(self._on_change, is_new_plane))
 
-    def _draw_typed(self) -> None:
+    def _draw_typed(self, event: object) -> None:
         with self._adjusting():
             self._source.value, self._loaded = TYPED, None
         self._changed(True)

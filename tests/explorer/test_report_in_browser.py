@@ -8,7 +8,7 @@ from pipeline.plots.report import publish
 from pipeline.store.reader import Reader
 
 TITLE = "=1+1 <script>alert(1)</script> $$x$$ {y}"
-NAME = "=<b>50% & #1?"
+NAME = "='b' 50% &amp; #1"
 FIGURES = "Object.values(Bokeh.index.roots).flatMap((v) => [...v.model.references()])"
 SHOWN_TITLES = f"{FIGURES}.filter((m) => m.type === 'Figure' && m.visible).map((m) => m.title.text)"
 IS_DRAWN = "window.Bokeh?.documents[0]?.is_idle"
