@@ -1,5 +1,6 @@
 """`Interval` as kernels see it: two doubles, pushed outward after each operation."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ _DOUBLES = Struct("Doubles", "lo", "hi")
 class Doubles(Interval):
     """The same in Python, with the same bits. Its other methods are those below.
 
-    A series spends its time on sums and products, so those of `Interval` are written out.
+    A series spends its time on three operations, so those of `Interval` are written out.
     """
 
     __slots__ = ()
@@ -36,7 +37,23 @@ class Doubles(Interval):
             lo, hi = self.lo * other.lo, self.hi * other.hi
             lo -= abs(lo) * ULP + TINY
             return Doubles(lo if lo > 0 else 0.0, hi + (abs(hi) * ULP + TINY))
-        return Interval.__mul__(self, other)
+        a, b = self.lo * other.lo, self.lo * other.hi
+        c, d = self.hi * other.lo, self.hi * other.hi
+        if a != a or b != b or c != c or d != d:
+            return self.undefined()
+        lo, hi = min(a, b, c, d), max(a, b, c, d)
+        return Doubles(lo - (abs(lo) * ULP + TINY), hi + (abs(hi) * ULP + TINY))
+
+    def __truediv__(self, other: Interval) -> Interval:
+        if 0 < other.lo <= other.hi:
+            return self * _reciprocal(other.lo, other.hi)
+        return Interval.__truediv__(self, other)
+
+
+@lru_cache(256)
+def _reciprocal(lo: float, hi: float) -> Interval:
+    """A series divides by the same few whole numbers."""
+    return Doubles(lo, hi).around(1 / hi, 1 / lo)
 
 
 # doubles(lo, hi): the interval with these ends, in a kernel or in Python.
