@@ -13,7 +13,7 @@ Index = tuple[int, ...]
 
 # Default tiles have the size that gives WANTED_TILES, within USUAL_POINTS: enough to outweigh ten
 # milliseconds of scheduling, yet only seconds of work. A small grid still gets tiles for each core.
-WANTED_TILES, USUAL_POINTS = 400, (128**2, 512**2)
+WANTED_TILES, USUAL_POINTS = 100, (128**2, 512**2)
 FEWEST_TILES, FEWEST_POINTS = 25, 32**2
 # The same two for a test in Python, whose points take a hundred times as long or more.
 SLOW_USUAL_POINTS, SLOW_FEWEST_POINTS = (24**2, 128**2), 1
