@@ -10,12 +10,16 @@ from functools import cached_property
 from typing import Any
 
 from llvmlite import binding
-from numba import njit
+from numba import njit, version_info
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher, cpu_target
 
-from pipeline.compiler.shortcuts import with_shortcuts
+# The shortcuts replace private methods, which another version may have changed.
+if version_info.short == (0, 68):
+    from pipeline.compiler.shortcuts import with_shortcuts
+else:
+    from contextlib import nullcontext as with_shortcuts  # type: ignore[assignment]
 
 _ENVIRONMENT, _PYTHON_WRAPPER = "_ZN08NumbaEnv", "_ZN7cpython"
 

@@ -1,12 +1,13 @@
 """What numba is spared changes neither a kernel's meaning nor anyone else's compiling."""
 
 import gc
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
 
 import pipeline
-from pipeline.compiler import shortcuts
+from pipeline.compiler import linking
 from pipeline.compiler.codegen import inline, jit
 from pipeline.compiler.entry import always_compiled, run_kernel
 
@@ -34,7 +35,10 @@ def quartering_kernel(family, values):
         values[i] = twice_checked(values[i])
 
 
+@pytest.mark.skipif(linking.with_shortcuts is nullcontext, reason="no shortcuts for this numba")
 def test_an_exception_passes_through_callers_and_numba_is_left_as_it_was():
+    from pipeline.compiler import shortcuts
+
     before = [getattr(owner, name) for owner, name, _ in shortcuts._SHORTCUTS]
     values = np.array([8.0, -1.0, 4.0])
     with always_compiled(), pytest.raises(ValueError, match="negative"):
