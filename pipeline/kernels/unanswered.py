@@ -9,7 +9,8 @@ import numpy as np
 from pipeline import codes
 from pipeline.errors import AssumptionWarning
 from pipeline.hints import Array, Floats
-from pipeline.kernels.record import NumericalTest, Test, explain, variables_of
+from pipeline.kernels.numerical import NumericalTest
+from pipeline.kernels.record import Test, explain, variables_of
 from pipeline.maps.admissibility import are_admissible
 from pipeline.maps.family import Family
 from pipeline.maps.typed import text_of

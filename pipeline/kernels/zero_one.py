@@ -17,7 +17,8 @@ from pipeline.compiler.entry import run_kernel
 from pipeline.hints import Floats, MapTuple
 from pipeline.kernels.common.branches import map_at, slack
 from pipeline.kernels.common.orbit import BROKEN_ORBIT, fill_orbits
-from pipeline.kernels.record import SELF_MAP, NumericalTest, Variable, seed_setting, setting
+from pipeline.kernels.numerical import NumericalTest
+from pipeline.kernels.record import SELF_MAP, Variable, seed_setting, setting
 from pipeline.maps.expression import X, call
 from pipeline.maps.family import Family
 from pipeline.maps.numeric import value_of

@@ -21,7 +21,8 @@ from pipeline.kernels.attractor.search import (
     attractor_kernel,
 )
 from pipeline.kernels.common.pieces import Table
-from pipeline.kernels.record import PIECES, NumericalTest, Variable, setting
+from pipeline.kernels.numerical import NumericalTest
+from pipeline.kernels.record import PIECES, Variable, setting
 from pipeline.maps.derivative import derivative
 from pipeline.maps.expression import varies
 from pipeline.maps.family import Family

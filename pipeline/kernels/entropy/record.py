@@ -22,7 +22,8 @@ from pipeline.kernels.entropy.outcomes import (
     TOO_LARGE,
     TOO_SHORT,
 )
-from pipeline.kernels.record import LORENZ, PIECES, NumericalTest, Variable, setting
+from pipeline.kernels.numerical import NumericalTest
+from pipeline.kernels.record import LORENZ, PIECES, Variable, setting
 from pipeline.maps.family import Family
 
 _MAX_PRECISE_LENGTH = 2000

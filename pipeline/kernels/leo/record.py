@@ -18,7 +18,8 @@ from pipeline.kernels.common.branches import map_at, step
 from pipeline.kernels.common.pieces import Table
 from pipeline.kernels.leo.images import BROKEN, NEVER, covering_time, may_cover
 from pipeline.kernels.leo.on_pieces import pieces_leo_kernel
-from pipeline.kernels.record import LORENZ, PIECES, NumericalTest, Variable, setting
+from pipeline.kernels.numerical import NumericalTest
+from pipeline.kernels.record import LORENZ, PIECES, Variable, setting
 from pipeline.maps.family import Family
 
 

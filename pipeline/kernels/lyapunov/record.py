@@ -10,7 +10,8 @@ from pipeline.compiler.entry import run_kernel
 from pipeline.hints import Array, Floats
 from pipeline.kernels.common.orbit import BROKEN_ORBIT
 from pipeline.kernels.lyapunov.sums import ORBITS, lyapunov_kernel
-from pipeline.kernels.record import SELF_MAP, NumericalTest, Variable, seed_setting, setting
+from pipeline.kernels.numerical import NumericalTest
+from pipeline.kernels.record import SELF_MAP, Variable, seed_setting, setting
 from pipeline.maps.family import Family
 
 UNSETTLED = "the average has not settled"

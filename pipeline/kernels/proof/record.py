@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.hints import Array, Floats
+from pipeline.kernels.numerical import wide_domain_hint
 from pipeline.kernels.proof.decide import FIRST_BITS, decide
 from pipeline.kernels.proof.exact import point_of
 from pipeline.kernels.proof.general.decide import attempt_one, decide_generally, is_within_reach
@@ -15,15 +16,7 @@ from pipeline.kernels.proof.outcomes import BROKEN, INADMISSIBLE, ROUNDING, TIP,
 from pipeline.kernels.proof.reasons import finding_with_reason, without_form
 from pipeline.kernels.proof.revisions import at_first_revision
 from pipeline.kernels.proof.typed_maps import OneForm, decide_by_forms, form_at, is_own_form
-from pipeline.kernels.record import (
-    LORENZ,
-    PIECES,
-    Examined,
-    Test,
-    Variable,
-    setting,
-    wide_domain_hint,
-)
+from pipeline.kernels.record import LORENZ, PIECES, Examined, Test, Variable, setting
 from pipeline.maps.admissibility import are_admissible
 from pipeline.maps.family import Family
 

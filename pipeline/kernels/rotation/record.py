@@ -11,7 +11,8 @@ from pipeline.compiler.entry import run_kernel
 from pipeline.hints import Array, Floats
 from pipeline.kernels.common.orbit import BROKEN_ORBIT
 from pipeline.kernels.common.pieces import Table
-from pipeline.kernels.record import LORENZ, PIECES, NumericalTest, Variable, setting
+from pipeline.kernels.numerical import NumericalTest
+from pipeline.kernels.record import LORENZ, PIECES, Variable, setting
 from pipeline.kernels.rotation.circle import NO_CIRCLE, circle_kernel
 from pipeline.kernels.rotation.lorenz import rotation_kernel
 from pipeline.maps.family import Family

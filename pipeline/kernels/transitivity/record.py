@@ -9,7 +9,8 @@ from pipeline.codes import NO, YES
 from pipeline.compiler.entry import run_kernel
 from pipeline.errors import InputError
 from pipeline.hints import Codes, Floats
-from pipeline.kernels.record import SELF_MAP, NumericalTest, Variable, seed_setting, setting
+from pipeline.kernels.numerical import NumericalTest
+from pipeline.kernels.record import SELF_MAP, Variable, seed_setting, setting
 from pipeline.kernels.transitivity.lanes import AT_AN_END, lanes_kernel, new_lanes
 from pipeline.kernels.transitivity.one_by_one import one_by_one_kernel, trapping_kernel
 from pipeline.maps.family import Family, whole_map
