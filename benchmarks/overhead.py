@@ -17,7 +17,7 @@ from pipeline.store.tiles import tiling_for
 from pipeline.studies.study import file_stem, records_of
 from workflows import paper
 
-ROUNDS = 7
+ROUNDS = 3
 
 
 Stores = dict[str, tuple[pipeline.Plane, list[str]]]

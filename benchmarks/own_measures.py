@@ -54,9 +54,10 @@ def main(count: int = POINTS, mesh: int = MESH) -> None:
         taken = seconds(partial(pipeline.sweep, plane, nothing, f"{folder}/nothing.zarr"))
         print(f"a whole sweep of {mesh**2:,} points: {1e3 * taken / mesh**2:.3f} ms a point")
         line = pipeline.Plane(
-            "beta", {"alpha": np.linspace(0, 0.5, 2 * mesh * CPU_COUNT)}, {"beta": 1.2}
+            "beta", {"alpha": np.linspace(0, 0.5, 6 * mesh * CPU_COUNT)}, {"beta": 1.2}
         )
-        alone = seconds(partial(busy, pipeline.Map("lorenz_like")), 20) * line.shape[0]
+        sample = [pipeline.Map("lorenz_like")] * (line.shape[0] // 12)
+        alone = 12 * seconds(lambda: list(map(busy, sample)))
         taken = seconds(partial(pipeline.sweep, line, busy, f"{folder}/busy.zarr"))
         print(
             f"{alone:.1f} s of pure Python took {taken:.1f} s on {CPU_COUNT} cores, start included"
