@@ -53,9 +53,7 @@ def line_painter(
         if not (samples > 0).any():
             raise InputError(f"{numbers.name} is nowhere above 0, so it has no logarithmic axis.")
         samples = np.where(samples > 0, samples, np.nan)
-    low, high = raster.number_limits(np.log(samples) if log else samples)
-    ends = np.array([low, high]) + np.array([-1, 1]) * (high - low) / 20
-    limits = numbers.limits or tuple(np.exp(ends) if log else ends)
+    limits = numbers.limits or raster.padded(samples, log, margin=1 / 20)
 
     def paint(index: Index) -> list[View]:
         # A line from one period to the next would show values that no map has.

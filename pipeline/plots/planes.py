@@ -19,7 +19,7 @@ from pipeline.plots.defaults import drawable
 from pipeline.plots.legends import assignments, by_importance, symbol
 from pipeline.plots.painters import class_painter, line_painter, number_painter
 from pipeline.plots.raster import Pixels
-from pipeline.plots.scatter import padded, scatter_layers, scattered_axes
+from pipeline.plots.scatter import scatter_layers, scattered_axes
 from pipeline.studies.origin import formulas_of
 
 MOST_PIXELS, MOST_PIXELS_OF_A_SLICE, MOST_PIXELS_OF_A_LINE = 1000, 400, 1600
@@ -123,7 +123,8 @@ def _at_points(
 ) -> View:
     array = array.compute(scheduler="threads")
     places = [array[axis].values.astype(float) for axis in shown]
-    spans = [padded(along, log) for along, log in zip([*places, array.values], logs, strict=False)]
+    sides = zip([*places, array.values], logs, strict=False)
+    spans = [raster.padded(along, log, margin=1 / 25) for along, log in sides]
     if not places[1:] and isinstance(colouring, Numbers) and colouring.limits:
         spans[1] = colouring.limits
     layers = scatter_layers(array.values, places, logs, colouring)

@@ -109,6 +109,13 @@ def number_limits(samples: Floats) -> tuple[float, float]:
     return low - margin, high + margin
 
 
+def padded(values: Floats, log: bool, margin: float) -> tuple[float, float]:
+    """The ends of an axis for these numbers, with `margin` of their span to spare at each."""
+    low, high = number_limits(np.log(values[values > 0]) if log else values)
+    ends = np.array([low, high]) + np.array([-margin, margin]) * (high - low)
+    return tuple((np.exp(ends) if log else ends).tolist())
+
+
 def steps_of(samples: Floats, most: int) -> tuple[Floats, list[float]]:
     """The distinct whole numbers, and each sample's place among them.
 

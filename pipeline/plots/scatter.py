@@ -8,7 +8,7 @@ import xarray as xr
 
 from pipeline.hints import Array, Floats
 from pipeline.plots.backends import View, styled
-from pipeline.plots.charts import Limits, points
+from pipeline.plots.charts import points
 from pipeline.plots.colouring import Classes, Numbers
 from pipeline.plots.legends import BLACK, BLUE, GREY, PALE
 from pipeline.plots.painters import with_swatches
@@ -36,12 +36,6 @@ def scattered_axes(array: xr.DataArray) -> list[str]:
     return sorted(
         found, key=lambda name: (ranks.get(name, len(ranks)), "formula" in array[name].attrs)
     )
-
-
-def padded(values: Floats, log: bool) -> Limits:
-    low, high = number_limits(np.log(values[values > 0]) if log else values)
-    ends = np.array([low - (high - low) / 25, high + (high - low) / 25])
-    return tuple((np.exp(ends) if log else ends).tolist())
 
 
 def scatter_layers(
