@@ -53,6 +53,11 @@ class _Library(JITCodeLibrary):
         variables, functions = self._final_module.global_variables, [*self._final_module.functions]
         own = [each.name for each in variables if each.name.startswith(_ENVIRONMENT)]
         if not own or any(each.name.startswith(_PYTHON_WRAPPER) for each in functions):
+            for each in functions:
+                # It only unpacks the arguments, once a call, and is the longest function.
+                if each.name.startswith(_PYTHON_WRAPPER):
+                    each.add_function_attribute("noinline")
+                    each.add_function_attribute("optnone")
             self._link_callees(self._final_module)
             self._linking_libraries.clear()
             super().finalize()
