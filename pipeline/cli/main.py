@@ -18,6 +18,7 @@ from pipeline.cli.interrupts import interruptible
 from pipeline.cli.statuses import BAD_INPUT, FAILED, INTERRUPTED
 from pipeline.errors import AssumptionWarning, InputError, RunError
 from pipeline.files import user_path
+from pipeline.frames import with_room
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -64,7 +65,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     warnings.showwarning = _show_warning  # type: ignore[assignment]
     try:
         with interruptible():
-            return int(arguments.run(arguments))
+            return int(with_room(lambda: arguments.run(arguments)))
     except InputError as error:
         _say(error)
         return BAD_INPUT

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
+from functools import partial
 from types import FunctionType
 from typing import Any
 
@@ -22,6 +23,7 @@ from pipeline.compiler.codegen import Jitted, map_class
 from pipeline.compiler.linking import as_a_whole
 from pipeline.compiler.uncompiled import run_uncompiled
 from pipeline.errors import InputError
+from pipeline.frames import with_room
 from pipeline.hints import Array, MapTuple
 from pipeline.maps.family import Family
 from pipeline.sources import PACKAGE, imports_digest
@@ -77,7 +79,7 @@ def run_kernel(
         with _compiling:
             if key not in _compiled:
                 with _told(kernel, family, signature), as_a_whole():
-                    _compiled[key] = _compile(kernel, family, signature)
+                    _compiled[key] = with_room(partial(_compile, kernel, family, signature))
     return _compiled[key](arguments)
 
 

@@ -9,10 +9,10 @@ import builtins
 import itertools
 import linecache
 import math
+import pickle
 import threading
 import time
 from collections.abc import Callable, Iterator
-from copy import deepcopy
 from functools import cache, lru_cache
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -98,7 +98,8 @@ def _definition(function: FunctionType) -> ast.stmt:
     found = definitions.get((code.co_name, code.co_firstlineno), [])
     if len(found) != 1 or _outline(code) not in outlines:
         raise OnlyCompiledError(f"{code.co_name} has no source to be found")
-    node = deepcopy(found[0])
+    # Five times as quick as `deepcopy`.
+    node = pickle.loads(pickle.dumps(found[0]))
     made: Any = ast.parse(f"def _made({', '.join(code.co_varnames[: code.co_argcount])}): 0").body[
         0
     ]
