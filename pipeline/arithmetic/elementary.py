@@ -53,7 +53,10 @@ def exp(x: Interval) -> Interval:
 
 @twofold
 def log(x: Interval) -> Interval:
-    return x.between(_log(x, x.lo).lo, _log(x, x.hi).hi) if x.lo > 0 else x.undefined()
+    if not x.lo > 0:
+        return x.undefined()
+    first = _log(x, x.lo)
+    return first if x.hi == x.lo else x.between(first.lo, _log(x, x.hi).hi)
 
 
 @twofold

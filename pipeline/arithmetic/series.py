@@ -5,10 +5,11 @@ its reduced argument is in the range for which the remainder was bounded.
 """
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
-from pipeline.arithmetic.doubles import doubles
+from pipeline.arithmetic.doubles import TINY, ULP, doubles
 from pipeline.arithmetic.interval import Interval
 from pipeline.arithmetic.native import twofold
 
@@ -28,6 +29,26 @@ def _within(x: Interval, size: float) -> bool:
 
 
 @twofold
+def _times_positive(lo: float, hi: float, least: float, most: float) -> tuple[float, float]:
+    """The ends of [lo, hi] × [least, most], as intervals give them, for finite ends and least > 0.
+
+    Most of a proof on a curved map is spent here, so no other signs are tried.
+    """
+    low, high = lo * (least if lo >= 0 else most), hi * (most if hi >= 0 else least)
+    low -= abs(low) * ULP + TINY
+    return 0.0 if lo >= 0 and low < 0 else low, high + (abs(high) * ULP + TINY)
+
+
+def _ends(intervals: Iterable[Interval]) -> tuple[tuple[float, float], ...]:
+    return tuple((each.lo, each.hi) for each in intervals)
+
+
+# Enclosures of 1/n, in the order of Horner's scheme.
+_EXP_FACTORS = _ends(_exact(n).around(1 / n, 1 / n) for n in range(14, 0, -1))
+_ODD_TERMS = _ends(_exact(1.0) / _exact(n) for n in range(23, 0, -2))
+
+
+@twofold
 def sqrt_at(x: float) -> Interval:
     """IEEE 754 rounds a square root correctly, and it cannot underflow."""
     return _exact(x).around_sum(np.sqrt(x), np.sqrt(x))
@@ -44,10 +65,14 @@ def exp_at(x: float) -> Interval:
     if not _within(rest, 0.5):
         return _exact(np.nan)
     # Lagrange's remainder puts exp of a point within 1/2 of zero at the heart of Horner's scheme.
-    total = doubles(0.5, 2.0)
-    for n in range(14, 0, -1):
-        total = _exact(1.0) + rest / _exact(n) * total
-    return total * _exact(math.ldexp(1.0, int(twos)))
+    # Each total is 1 + rest/n × the one before, so it stays between 0 and 2.
+    lo, hi = 0.5, 2.0
+    for least, most in _EXP_FACTORS:
+        least, most = _times_positive(rest.lo, rest.hi, least, most)
+        lo, hi = _times_positive(least, most, lo, hi)
+        lo, hi = 1.0 + lo, 1.0 + hi
+        lo, hi = lo - lo * ULP, hi + hi * ULP
+    return doubles(lo, hi) * _exact(math.ldexp(1.0, int(twos)))
 
 
 @twofold
@@ -56,10 +81,13 @@ def _odd_series(z: Interval, square: Interval) -> Interval:
     if not _within(square, 0.05):
         return _exact(np.nan)
     # The terms from n = 12 on, over square^12, add up to 1/25 within a factor 1 ± 0.06.
-    total = doubles(0.03, 0.05)
-    for n in range(11, -1, -1):
-        total = _exact(1.0) / _exact(2 * n + 1) + square * total
-    return z * total
+    # Each total is within a tenth of its first term, so it stays positive.
+    lo, hi = 0.03, 0.05
+    for least, most in _ODD_TERMS:
+        lo, hi = _times_positive(square.lo, square.hi, lo, hi)
+        lo, hi = least + lo, most + hi
+        lo, hi = lo - lo * ULP, hi + hi * ULP
+    return z * doubles(lo, hi)
 
 
 @twofold

@@ -105,6 +105,39 @@ def test_series_hold_the_true_value(x):
                 assert math.isnan(lo) and math.isnan(hi)
 
 
+def exp_in_intervals(x):
+    twos = float(np.rint(x / series.LOG_2[0]))
+    rest = doubles(x, x) - doubles(twos, twos) * doubles(*series.LOG_2)
+    total = doubles(0.5, 2.0)
+    for n in range(14, 0, -1):
+        total = doubles(1.0, 1.0) + rest / doubles(n, n) * total
+    return total * doubles(2.0**twos, 2.0**twos)
+
+
+def odd_series_in_intervals(z, square):
+    total = doubles(0.03, 0.05)
+    for n in range(23, 0, -2):
+        total = doubles(1.0, 1.0) / doubles(n, n) + square * total
+    return z * total
+
+
+@njit(error_model="numpy")
+def written_out(x, lo, hi):
+    found = series.exp_at(x), series._odd_series(doubles(x, x), doubles(lo, hi))
+    return [(z.lo, z.hi) for z in found]
+
+
+small = st.floats(-0.05, 0.05)
+
+
+@settings(max_examples=1000)
+@given(st.floats(-600, 699) | st.floats(-1, 1), small, small)
+def test_series_that_are_written_out_have_the_bits_of_interval_arithmetic(x, a, b):
+    lo, hi = sorted((a, b))
+    plain = exp_in_intervals(x), odd_series_in_intervals(doubles(x, x), doubles(lo, hi))
+    assert written_out(x, lo, hi) == written_out.py_func(x, lo, hi) == [(z.lo, z.hi) for z in plain]
+
+
 def test_constants():
     with ctx.workprec(200):
         assert series.PI[0] < arb.pi() < series.PI[1]
