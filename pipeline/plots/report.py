@@ -31,6 +31,7 @@ def publish(
     reader: Reader,
     kinds: Sequence[str] = USUAL_FORMATS,
     paper: Paper = USUAL_PAPER,
+    cores: int = 1,
 ) -> list[Path]:
     """The files of `item`, given the store of each of its studies."""
     studies = [item] if isinstance(item, Study) else item.studies
@@ -52,7 +53,7 @@ def publish(
             return [path for path in paths if path.suffix[1:] in kinds]
 
     from pipeline.plots.backends import using
-    from pipeline.plots.saving import save_captioned
+    from pipeline.plots.saving import save_all
 
     # Drawing must not wait in a cluster's queue. hvplot styles its plots for Bokeh, and for
     # Matplotlib too if that is the current backend.
@@ -61,12 +62,10 @@ def publish(
         if isinstance(item, Study):
             caption, views = describe(datasets[0]), _views_of(name, item.plane, datasets[0])
         else:
-            views = iter([(name, item.draw(*datasets))])
-        paths = [
-            save_captioned(view, out / f"{stem}.{kind}", paper, title, caption)
-            for stem, view in views
-            for kind in kinds
-        ]
+            # A user's picture may still have data to read, which a copy of this process cannot.
+            views, cores = iter([(name, item.draw(*datasets))]), 1
+        files = {out / f"{stem}.{kind}": view for stem, view in views for kind in kinds}
+        paths = save_all(files, paper, title, caption, cores)
     write_entry(out, Entry(key, title, caption, digest, checksums(paths), _versions(*datasets)))
     return paths
 
@@ -89,19 +88,18 @@ def publish_store(
     variables: Sequence[str],
     kinds: Sequence[str],
     paper: Paper,
+    cores: int,
 ) -> list[Path]:
     """Draw these variables now, and add them to the store's part of the report."""
     from pipeline.plots.planes import plane
-    from pipeline.plots.saving import save_captioned
+    from pipeline.plots.saving import save_all
 
     before = read_entry(out, f"{name}.zarr")
     title, caption = before.title if before else name, describe(dataset)
-    arrays, paths = drawable(dataset), []
-    for variable in dict.fromkeys(variables):
-        view = plane(arrays[variable])
-        for kind in dict.fromkeys(kinds):
-            path = out / f"{name}_{variable}.{kind}"
-            paths.append(save_captioned(view, path, paper, title, caption))
+    arrays = drawable(dataset)
+    views = {f"{name}_{variable}": plane(arrays[variable]) for variable in variables}
+    wanted = {out / f"{stem}.{kind}": view for stem, view in views.items() for kind in kinds}
+    paths = save_all(wanted, paper, title, caption, cores)
     files = (before.files if before else {}) | checksums(paths)
     write_entry(out, Entry(f"{name}.zarr", title, caption, None, files, _versions(dataset)))
     return paths

@@ -1,5 +1,7 @@
 """Write a picture to a file."""
 
+from collections.abc import Mapping
+from functools import partial
 from itertools import product
 from os import PathLike
 from pathlib import Path
@@ -13,6 +15,7 @@ from pipeline.plots.backends import View
 from pipeline.plots.formats import DPI, FONT_SIZE, Paper, Size, check_formats, paper_for
 from pipeline.plots.pages import page
 from pipeline.plots.printing import laid_out, printed
+from pipeline.plots.spare_cores import rendering_ahead
 
 
 def save(
@@ -46,7 +49,7 @@ def save(
     """
     file, paper = user_path(path), paper_for(size, dpi, font_size)
     check_formats([_kind(file)], paper)
-    return save_captioned(view, file, paper)
+    return save_all({file: view}, paper, "", "")[0]
 
 
 def to_matplotlib(
@@ -70,13 +73,21 @@ def to_matplotlib(
     return laid_out(_static(view, "the picture"), paper_for(size, dpi, font_size))
 
 
-def save_captioned(
-    view: View, path: Path, paper: Paper, title: str = "", caption: str = ""
-) -> Path:
+def save_all(
+    views: Mapping[Path, View], paper: Paper, title: str, caption: str, cores: int = 1
+) -> list[Path]:
+    # Each process then needs only one of Bokeh and Matplotlib, if they take about as long.
+    paths = sorted(views, key=lambda path: _kind(path) == "html")
+    renders = [partial(_content, views[path], path, paper, title, caption) for path in paths]
+    with rendering_ahead(renders, cores) as contents:
+        for path, content in zip(paths, contents, strict=True):
+            write_atomically(path, content())
+    return list(views)
+
+
+def _content(view: View, path: Path, paper: Paper, title: str, caption: str) -> bytes:
     kind, view = _kind(path), _static(view, path.stem)
-    content = page(view, title, caption) if kind == "html" else printed(view, kind, paper)
-    write_atomically(path, content)
-    return path
+    return page(view, title, caption) if kind == "html" else printed(view, kind, paper)
 
 
 def _kind(path: Path) -> str:

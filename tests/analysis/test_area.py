@@ -103,7 +103,7 @@ def test_an_unknown_meaning_names_the_choices(results):
 
 def test_a_partial_store_has_wider_bounds_and_resumes(command, tmp_path, monkeypatch):
     monkeypatch.setattr("pipeline.cli.painter.Painter.notice", lambda *_: None)
-    monkeypatch.setattr("pipeline.cli.painter.Painter.finish", lambda _: [])
+    monkeypatch.setattr("pipeline.cli.painter.Painter.finish", lambda *_: [])
     (tmp_path / "t.toml").write_text(STUDY)
     run = "run", "t.toml", "--mesh", 17, "--tile", 6
     printed = re.search(r"^ +no +(\S+) to (\S+) +(\S+)% to (\S+)%", command(*run), re.M).groups()

@@ -127,12 +127,7 @@ def test_netcdf_claims_the_conventions_only_if_it_keeps_them(ds, tmp_path):
 def drawn(monkeypatch):
     """Builds each picture and notes its path, but spares the seconds of rendering it."""
 
-    def save(view, path, *options):
-        path.parent.mkdir(exist_ok=True)
-        path.touch()
-        return path
-
-    monkeypatch.setattr("pipeline.plots.saving.save_captioned", save)
+    monkeypatch.setattr("pipeline.plots.saving._content", lambda *given: b"")
 
 
 RESHAPED = {
