@@ -10,7 +10,9 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.measuring import command, seconds
+import numpy as np
+
+from benchmarks.measuring import command, seconds, spread
 from pipeline.sources import PACKAGE
 
 TESTS = 'tests = ["transitivity", "leo", "proof"]\n'
@@ -39,7 +41,9 @@ STUDIES = {
     "mod_1.toml": MOD_1,
     "intermittent.toml": INTERMITTENT,
 }
-FIRST_RUN = "first run, mesh 40, three tests"
+ROUNDS = 5
+IMPORT = "import numba and hvplot"
+FIRST_RUN, THEIRS = "first run, mesh 40, three tests", "first run of the other version"
 # Each group starts with an empty cache.
 GROUPS = (
     {"first check, transitive": "check own.toml c=1.5 nu=0.8"},
@@ -68,18 +72,19 @@ def main() -> None:
     if other and not (other / "pipeline/__main__.py").is_file():
         parser.error(f"{other} is no checkout of lorenz-sweep: it has no pipeline/__main__.py")
     importing = partial(subprocess.run, [sys.executable, "-c", "import numba, hvplot"], check=True)
-    unit = seconds(importing, rounds=3)
-    print(f"{'import numba and hvplot':32} {unit:6.2f} s", flush=True)
-    for steps in GROUPS:
-        times = timed(steps, PACKAGE.parent)
-        for step, own in times.items():
-            print(f"{step:32} {own:6.2f} s, {own / unit:.1f} times that import", flush=True)
-        if other and FIRST_RUN in steps:
-            theirs = timed({FIRST_RUN: steps[FIRST_RUN]}, other.resolve())[FIRST_RUN]
-            share = times[FIRST_RUN] / theirs
-            print(
-                f"{'first run of the other version':32} {theirs:6.2f} s, ours is {share:.2f} of it"
-            )
+    rounds = []
+    for _ in range(ROUNDS):
+        times = {IMPORT: seconds(importing, rounds=2)}
+        for steps in GROUPS:
+            times |= timed(steps, PACKAGE.parent)
+            if other and FIRST_RUN in steps:
+                times |= timed({THEIRS: steps[FIRST_RUN]}, other.resolve())
+        rounds.append(times)
+    found = {step: np.array([times[step] for times in rounds]) for step in rounds[0]}
+    for step, own in found.items():
+        print(f"{step:32} {spread(own, 1)} s, {spread(own / found[IMPORT], 1)} imports")
+    if other:
+        print(f"{'our first run over theirs':32} {spread(found[FIRST_RUN] / found[THEIRS])}")
 
 
 if __name__ == "__main__":

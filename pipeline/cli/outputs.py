@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 from pathlib import Path
 
+from pipeline.cli.studies import Item, studies_of
 from pipeline.engine.job import Job
 from pipeline.errors import InputError
 from pipeline.kernels.record import Test
-from pipeline.plots.figure import Figure
 from pipeline.plots.formats import Paper
 from pipeline.store.folders import LocalFolder, folder_at
 from pipeline.store.manifest import Manifest
@@ -16,8 +16,6 @@ from pipeline.store.reader import Reader
 from pipeline.store.tiles import tiling_for
 from pipeline.studies.plane import Plane
 from pipeline.studies.study import Study, file_stem, records_of
-
-Item = Study | Figure
 
 # Where pictures go when the stores are at a URL: a browser needs them on disk.
 PICTURES_OF_URLS = "results"
@@ -33,7 +31,7 @@ class Outputs:
         self.on_disk = Path(folder.address if is_local else PICTURES_OF_URLS).resolve()
         check_out(self.on_disk)
         sharing: dict[str, list[Study]] = {}
-        for study in chain.from_iterable(map(_studies_of, items)):
+        for study in chain.from_iterable(map(studies_of, items)):
             sharing.setdefault(file_stem(study), []).append(study)
         self.jobs = {
             stem: Job(studies[0].plane, _all_tests(stem, studies), f"{folder}/{stem}.zarr", tile)
@@ -41,13 +39,14 @@ class Outputs:
         }
 
     def stores_of(self, item: Item) -> list[str]:
-        return [self.jobs[file_stem(study)].folder.address for study in _studies_of(item)]
+        return [self.jobs[file_stem(study)].folder.address for study in studies_of(item)]
 
-    def draw(self, item: Item, kinds: Sequence[str], paper: Paper) -> list[Path]:
+    def draw(self, item: Item, kinds: Sequence[str], paper: Paper, cores: int = 1) -> list[Path]:
         """Draw its pictures if they are out of date, and give their paths."""
         from pipeline.plots.report import publish
 
-        return publish(item, self.stores_of(item), self.on_disk, self._reader, kinds, paper)
+        stores = self.stores_of(item)
+        return publish(item, stores, self.on_disk, self._reader, kinds, paper, cores)
 
 
 def folder_for_pictures(store: str, out: Path | None) -> Path:
@@ -61,10 +60,6 @@ def check_out(folder: Path) -> None:
     folder = folder.resolve()
     if not next(path for path in (folder, *folder.parents) if path.exists()).is_dir():
         raise InputError(f"--out: a file is in the way of the folder {folder}. Give another.")
-
-
-def _studies_of(item: Item) -> Sequence[Study]:
-    return [item] if isinstance(item, Study) else item.studies
 
 
 def _all_tests(stem: str, studies: Sequence[Study]) -> list[Test]:

@@ -1,6 +1,6 @@
 """Draw each picture of a run once its stores are complete, while other tiles are computed.
 
-Drawing is Python and can use one core only. Left to the end, it would keep the others idle.
+Drawing is Python, and most of it uses one core. Left to the end, it would keep the others idle.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,7 +10,8 @@ from pathlib import Path
 from queue import SimpleQueue
 from threading import Thread
 
-from pipeline.cli.outputs import Item, Outputs
+from pipeline.cli.outputs import Outputs
+from pipeline.cli.studies import Item
 from pipeline.plots.formats import Paper
 
 
@@ -27,7 +28,8 @@ class Painter:
 
     def notice(self, tiles_left: Mapping[str, int]) -> None:
         """`tiles_left` has the address of each store that this run computes."""
-        for place, item in list(self._waiting.items()):
+        # After the last tile, `finish` has every core to draw with.
+        for place, item in list(self._waiting.items()) if any(tiles_left.values()) else ():
             if not any(tiles_left.get(store) for store in self._outputs.stores_of(item)):
                 self._ready.put((place, self._waiting.pop(place)))
 
@@ -35,11 +37,11 @@ class Painter:
         self._ready.put(None)
         self._thread.join()
 
-    def finish(self) -> Iterator[Path]:
+    def finish(self, cores: int) -> Iterator[Path]:
         """Draw the rest, and give every path in order."""
         self.join()
         for place, item in enumerate(self._outputs.items):
-            yield from self._drawn.get(place) or self._draw(item)
+            yield from self._drawn.get(place) or self._draw(item, cores=cores)
 
     def _work(self) -> None:
         for place, item in iter(self._ready.get, None):

@@ -1,26 +1,30 @@
 """Turn the STUDY arguments of the command line into studies and figures."""
 
 import glob
+import os
 import runpy
 import sys
 import traceback
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from importlib import import_module
+from itertools import chain
 from pathlib import Path
 
 from pipeline.cli.workflows import find_workflow
 from pipeline.errors import InputError
 from pipeline.files import user_path
-from pipeline.kernels.record import MAX_SEED
+from pipeline.kernels.record import MAX_SEED, Test
 from pipeline.plots.figure import Figure
-from pipeline.studies.plane import MAX_AXIS_POINTS, whole_number
-from pipeline.studies.study import Study, adjusted, file_stem
+from pipeline.studies.plane import MAX_AXIS_POINTS, Plane, whole_number
+from pipeline.studies.study import Study, adjusted, file_stem, records_of
 from pipeline.studies.study_file import read_study
 
+Item = Study | Figure
 
-def load_studies(names: Iterable[str], mesh: int | None, seed: int | None) -> list[Study | Figure]:
+
+def load_studies(names: Iterable[str], mesh: int | None, seed: int | None) -> list[Item]:
     if mesh is not None:
         whole_number("--mesh", mesh, least=2, most=MAX_AXIS_POINTS)
     if seed is not None:
@@ -36,6 +40,17 @@ def load_studies(names: Iterable[str], mesh: int | None, seed: int | None) -> li
     ]
     _check_distinct(file_stem(item) if isinstance(item, Study) else item.name for item in loaded)
     return loaded
+
+
+def studies_of(item: Item) -> Sequence[Study]:
+    return [item] if isinstance(item, Study) else item.studies
+
+
+def unbegun(items: Iterable[Item], out: str) -> Iterator[tuple[Plane, Test]]:
+    """The tests of the studies that have no store yet, as far as a glance at the disk shows."""
+    for study in chain.from_iterable(map(studies_of, items)) if "://" not in out else ():
+        if not os.path.exists(user_path(out) / f"{file_stem(study)}.zarr"):  # noqa: PTH110
+            yield from ((study.plane, test) for test in records_of(study))
 
 
 def _matching(name: str) -> list[str]:
@@ -55,7 +70,7 @@ def _check_distinct(names: Iterable[str]) -> None:
             )
 
 
-def _load(name: str) -> Iterator[Study | Figure]:
+def _load(name: str) -> Iterator[Item]:
     path = user_path(name)
     suffix = path.suffix.casefold()
     if suffix == ".toml":
@@ -67,7 +82,7 @@ def _load(name: str) -> Iterator[Study | Figure]:
     return _flattened(getattr(import_module(find_workflow(name)), "study", None), name)
 
 
-def _flattened(value: object, source: str) -> Iterator[Study | Figure]:
+def _flattened(value: object, source: str) -> Iterator[Item]:
     if isinstance(value, Study | Figure):
         yield value
     elif isinstance(value, list | tuple) and value:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import xarray as xr
 from dask.system import CPU_COUNT
 
-from pipeline.engine.helpers import compiling_ahead
+from pipeline.engine.helpers import Helpers
 from pipeline.engine.interrupt import interrupt_in_one_line
 from pipeline.engine.job import Job
 from pipeline.engine.progress import shown_progress
@@ -71,23 +71,26 @@ def sweep(
         if job.tiles_left:
             watch(Progress(job.tiles_left))
         connect = partial(this_machine, [job]) if client is None else partial(given, client)
-        complete([job], connect, watch, CPU_COUNT if client is None else 0)
+        complete([job], connect, watch, Helpers(CPU_COUNT) if client is None else None)
     return open_results(store)
 
 
 def complete(
-    jobs: Sequence[Job], connect: Connect, watch: "Watcher" = lambda _: None, cores: int = 0
+    jobs: Sequence[Job],
+    connect: Connect,
+    watch: "Watcher" = lambda _: None,
+    helpers: Helpers | None = None,
 ) -> int:
-    """Compute what the jobs lack, and say how many tiles that was. With none, no cluster starts.
-
-    `cores` is how many of this machine's the cluster will have.
-    """
+    """Compute what the jobs lack, and say how many tiles that was. With none, no cluster starts."""
     with ExitStack() as locks:
         for job in jobs:
             locks.enter_context(job.opened())
         waiting = [job for job in jobs if job.tiles_left]
-        with compiling_ahead(waiting, cores) as helped:
-            progress = _compute(waiting, connect, watch, helped) if waiting else None
+        work = [(job.plane, t) for job in waiting for t in job.tests if job.tiles_lacking([t])]
+        with helpers or Helpers(0) as helpers:
+            helpers.start(work)
+            progress = _compute(waiting, connect, watch, helpers.have_started) if waiting else None
+            helpers.finish(work)
         for job in jobs:
             job.finish()
     if progress is None:

@@ -2,18 +2,15 @@
 
 import math
 import time
-from collections.abc import Mapping
 from dataclasses import dataclass
-
-import numpy as np
 
 from pipeline.compiler.entry import always_compiled
 from pipeline.engine.job import Job
-from pipeline.hints import Floats
 from pipeline.kernels.record import CellTest, Test
 from pipeline.studies.cells import cell_edges, run_on_cells
 from pipeline.studies.evaluation import run_on_grid
 from pipeline.studies.plane import Plane
+from pipeline.studies.sampling import drawn_from
 
 SAMPLE_SECONDS = 0.2
 FEWEST_POINTS, MOST_POINTS = 16, 2**16
@@ -40,13 +37,6 @@ def estimate(job: Job) -> Estimate:
     # Each array has its chunks and one file of metadata, and so has the root.
     files = len(job.manifest.dtypes) * (tiles + 1) + coordinates * 2 + 1
     return Estimate(points, tiles, job.tiles_left, files, seconds)
-
-
-def drawn_from(plane: Plane, axes: Mapping[str, Floats], count: int) -> dict[str, Floats]:
-    """The entries of `axes` at `count` random points of the plane."""
-    random = np.random.default_rng(count)
-    places = {along: random.integers(size, size=count) for along, size in plane.sizes.items()}
-    return {name: values[places[plane.dimension_of(name)]] for name, values in axes.items()}
 
 
 @always_compiled()

@@ -6,9 +6,10 @@ import pickle
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack, suppress
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -16,57 +17,68 @@ import numpy as np
 
 from pipeline.compiler.cache import cache_root
 from pipeline.compiler.entry import machine
-from pipeline.engine.estimate import drawn_from
-from pipeline.engine.job import Job
 from pipeline.hints import Floats
 from pipeline.kernels.proof.ahead import compile_if_needed, may_need_kernel
 from pipeline.kernels.record import CellTest, Test, at_revision, run_test
 from pipeline.kernels.registry import TEST_NAMES, make_test
 from pipeline.maps.family import Family
 from pipeline.sources import PACKAGE, package_digest
+from pipeline.studies.plane import Plane
+from pipeline.studies.sampling import drawn_from
 
 SAMPLE_POINTS, MOST_HELPERS = 128, 4
 
 
-@contextmanager
-def compiling_ahead(jobs: Sequence[Job], cores: int) -> Iterator[bool]:
+Work = tuple[Plane, Test]
+
+
+class Helpers(ExitStack):
     """Workers take the tests from the first on, and helpers from the last, until they meet.
 
-    Gives whether there are helpers. What one fails to leave in the cache, the workers compile.
+    What a helper fails to leave in the cache, the workers compile. `cores` is how many of this
+    machine's the cluster will have.
     """
-    marks = {_mark(job, test): (job, test) for job in jobs for test in _lacking(job)}
-    new = [pair for mark, pair in marks.items() if not os.path.exists(mark)]  # noqa: PTH110
-    count = min(cores - 1, len(new) - 1, MOST_HELPERS)
-    shares: list[list[Callable[[], object]]] = [
-        [partial(run_test, *_sample(*pair)) for pair in new[:0:-1][place::count]]
-        for place in range(count)
-    ]
-    # The kernel of the general proofs takes longest, and `proof` would come to it last.
-    proofs = [pair for pair in new if may_need_kernel(pair[1])]
-    if cores > 1 and proofs and not os.path.exists(done := _mark_of("general")):  # noqa: PTH110
-        shares.insert(
-            0, [partial(compile_if_needed, *_sample(*pair), mark=done) for pair in proofs]
-        )
-    with ExitStack() as stack:
-        for work in shares:
+
+    def __init__(self, cores: int) -> None:
+        super().__init__()
+        self.cores, self.have_started = cores, False
+
+    def start(self, work: Iterable[Work]) -> None:
+        """Only the first call that finds something to compile starts any."""
+        if self.cores < 2 or self.have_started:
+            return
+        new = [pair for mark, pair in _marked(work).items() if not os.path.exists(mark)]  # noqa: PTH110
+        calls: list[Sequence[Callable[[], object]]]
+        calls = [[partial(run_test, *_sample(*pair))] for pair in new[:0:-1]]
+        proofs = [pair for pair in new if may_need_kernel(pair[1])]
+        if proofs and not os.path.exists(done := _mark_of("general")):  # noqa: PTH110
+            # The kernel of the general proofs takes longest, and `proof` would come to it last.
+            # It takes as long as two tests, so a lone helper first spares the workers a third.
+            second = [calls.pop()] if self.cores == 2 and len(new) > 2 else []
+            general = [partial(compile_if_needed, *_sample(*pair), mark=done) for pair in proofs]
+            calls = [*second, general, *calls]
+        count = min(self.cores - 1, len(calls), MOST_HELPERS)
+        for place in range(count):
             with suppress(OSError):
-                _start_helper(work, stack)
-        yield bool(shares)
-    with suppress(OSError):
-        for mark in marks if cores else ():
-            mark.parent.mkdir(exist_ok=True)
-            mark.touch()
+                _start_helper([*chain.from_iterable(calls[place::count])], self)
+                self.have_started = True
+
+    def finish(self, work: Iterable[Work]) -> None:
+        """End the helpers, and note that `work` has run and needs none again."""
+        self.close()
+        with suppress(OSError):
+            for mark in _marked(work) if self.cores else ():
+                mark.parent.mkdir(exist_ok=True)
+                mark.touch()
 
 
-def _lacking(job: Job) -> list[Test]:
-    """Its tests with tiles left whose kernels can be kept on the disk, and that take points."""
-    tests = [test for test in job.tests if test.name in TEST_NAMES and job.tiles_lacking([test])]
-    return [] if job.plane.family.has_python else [t for t in tests if not isinstance(t, CellTest)]
-
-
-def _mark(job: Job, test: Test) -> Path:
-    """A file that says that this test has run on this family here, and needs no helper."""
-    return _mark_of(job.plane.family.fingerprint, test.name, test._revision)
+def _marked(work: Iterable[Work]) -> dict[Path, Work]:
+    """The tests of points whose kernels can be kept on the disk, each by the file of its note."""
+    return {
+        _mark_of(plane.family.fingerprint, test.name, test._revision): (plane, test)
+        for plane, test in work
+        if test.name in TEST_NAMES and not (plane.family.has_python or isinstance(test, CellTest))
+    }
 
 
 def _mark_of(*subject: object) -> Path:
@@ -74,9 +86,8 @@ def _mark_of(*subject: object) -> Path:
     return cache_root() / "ready" / hashlib.sha256(repr(facts).encode()).hexdigest()[:24]
 
 
-def _sample(job: Job, test: Test) -> tuple[Any, Family, Floats]:
+def _sample(plane: Plane, test: Test) -> tuple[Any, Family, Floats]:
     """With the default settings, which need the same kernels and are quick."""
-    plane = job.plane
     values = plane.values_at(drawn_from(plane, plane.axes, SAMPLE_POINTS))
     points = np.empty((SAMPLE_POINTS, len(plane.family.parameters)))
     for column, name in enumerate(plane.family.parameters):

@@ -4,6 +4,7 @@ import threading
 from contextlib import ExitStack
 
 import numpy as np
+import psutil
 import pytest
 from sweep_kit import wait_until
 
@@ -11,8 +12,9 @@ import pipeline
 from pipeline.compiler import cache
 from pipeline.compiler.entry import FEW_MAPS
 from pipeline.engine import helpers
-from pipeline.engine.job import Job
 from pipeline.kernels.proof import ahead
+from pipeline.kernels.record import run_test
+from pipeline.kernels.registry import make_test
 
 STUDY = """
 tests = ["lyapunov"]
@@ -35,14 +37,49 @@ def test_the_log_says_compiling_the_first_time_only(cli, tmp_path, empty_cache):
 
 def test_a_helper_compiles_the_last_test_and_is_not_started_twice(empty_cache, monkeypatch):
     plane = pipeline.Plane("beta", mesh=8)
-    job = Job(plane, [pipeline.Leo(), pipeline.Lyapunov()], empty_cache.parent / "s.zarr")
-    with helpers.compiling_ahead([job], cores=2):
+    work = [(plane, pipeline.Leo()), (plane, pipeline.Lyapunov())]
+    with helpers.Helpers(cores=2) as started:
+        started.start(work)
         wait_until(lambda: list(empty_cache.glob("lyapunov_kernel_*")), "the helper has compiled")
+        monkeypatch.setattr(helpers, "_start_helper", lambda *_: pytest.fail("one more helper"))
+        started.start(work)
+        started.finish(work)
     assert not list(empty_cache.glob("leo_kernel_*"))
 
-    monkeypatch.setattr(helpers, "_start_helper", lambda *_: pytest.fail("all is compiled"))
-    with helpers.compiling_ahead([job], cores=2):
-        pass
+    with helpers.Helpers(cores=2) as later:
+        later.start(work)
+        assert not later.have_started
+
+
+@pytest.mark.parametrize(
+    ("names", "cores", "shares"),
+    [
+        ("transitivity leo proof", 1, []),
+        ("transitivity leo proof", 2, ["leo general proof"]),
+        ("transitivity leo proof", 3, ["general leo", "proof"]),
+        ("transitivity leo proof", 64, ["general", "proof", "leo"]),
+        ("leo proof", 2, ["general proof"]),
+        ("proof", 2, ["general"]),
+        ("leo", 8, []),
+    ],
+)
+def test_helpers_take_the_spare_cores_and_no_more(names, cores, shares, empty_cache, monkeypatch):
+    def note(calls, stack):
+        tests = (each.args[0].name if each.func is run_test else "general" for each in calls)
+        found.append(" ".join(tests))
+
+    found, plane = [], pipeline.Plane("beta", mesh=8)
+    monkeypatch.setattr(helpers, "_start_helper", note)
+    helpers.Helpers(cores).start((plane, make_test(name)) for name in names.split())
+    assert found == shares
+
+
+def test_a_run_that_is_refused_leaves_no_helper_and_no_note(command, tmp_path, empty_cache):
+    (tmp_path / "own.toml").write_text(STUDY.replace('"lyapunov"', '"lyapunov", "leo"'))
+    before = {*psutil.Process().children()}
+    assert "tile" in command("run", "own.toml", "--tile", 0, status=2)
+    assert {*psutil.Process().children()} <= before
+    assert not (empty_cache / "ready").exists()
 
 
 def test_a_kernel_that_another_is_compiling_is_waited_for(tmp_path):

@@ -4,6 +4,7 @@ import argparse
 import atexit
 import os
 import threading
+from collections.abc import Sequence
 from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -20,8 +21,10 @@ from pipeline.cli.picture_flags import add_picture_flags, picture_request
 from pipeline.cli.statuses import INTERRUPTED
 
 if TYPE_CHECKING:
+    from pipeline.cli.studies import Item
     from pipeline.engine.dispatch import Progress
     from pipeline.engine.driver import Connect
+    from pipeline.engine.helpers import Helpers
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -58,16 +61,30 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _run(arguments: argparse.Namespace, connect: "Connect | None" = None) -> None:
+    from pipeline.cli.studies import load_studies, unbegun
+    from pipeline.engine.helpers import Helpers
+
+    items = load_studies(arguments.studies, arguments.mesh, arguments.seed)
+    with Helpers(local_cores(arguments)) as helpers:
+        # They need not wait while xarray, Zarr and Dask are imported.
+        helpers.start(unbegun(items, arguments.out))
+        _compute_and_draw(items, arguments, connect, helpers)
+
+
+def _compute_and_draw(
+    items: Sequence["Item"],
+    arguments: argparse.Namespace,
+    connect: "Connect | None",
+    helpers: "Helpers",
+) -> None:
     from pipeline.cli.areas import area_lines, areas_in
     from pipeline.cli.counts import count_lines
     from pipeline.cli.outputs import Outputs
     from pipeline.cli.painter import Painter
-    from pipeline.cli.studies import load_studies
     from pipeline.engine.driver import complete
     from pipeline.engine.progress import shown_progress
     from pipeline.plots.index import write_index
 
-    items = load_studies(arguments.studies, arguments.mesh, arguments.seed)
     outputs = Outputs(items, arguments.out, arguments.tile)
     jobs, painter = list(outputs.jobs.values()), Painter(outputs, *picture_request(arguments))
     if jobs:
@@ -85,7 +102,7 @@ def _run(arguments: argparse.Namespace, connect: "Connect | None" = None) -> Non
 
             connect = connect or partial(start_cluster, arguments, outputs.on_disk, jobs)
             try:
-                computed = complete(jobs, connect, watch, local_cores(arguments))
+                computed = complete(jobs, connect, watch, helpers)
             except Exception:
                 painter.join()
                 raise
@@ -96,7 +113,7 @@ def _run(arguments: argparse.Namespace, connect: "Connect | None" = None) -> Non
         print(job.folder, *count_lines(counts), sep="\n")
         if any(test.name == "atlas" for test in job.tests):
             print(*area_lines(areas_in(job.folder.address)), sep="\n")
-    for path in painter.finish():
+    for path in painter.finish(helpers.cores):
         print(path)
     print(write_index(outputs.on_disk))
 
