@@ -7,6 +7,7 @@ from typing import Any
 
 import dask
 import xarray as xr
+from dask.system import CPU_COUNT
 
 from pipeline import __version__
 from pipeline.kernels.measure import Measure
@@ -88,7 +89,6 @@ def publish_store(
     variables: Sequence[str],
     kinds: Sequence[str],
     paper: Paper,
-    cores: int,
 ) -> list[Path]:
     """Draw these variables now, and add them to the store's part of the report."""
     from pipeline.plots.planes import plane
@@ -99,7 +99,7 @@ def publish_store(
     arrays = drawable(dataset)
     views = {f"{name}_{variable}": plane(arrays[variable]) for variable in variables}
     wanted = {out / f"{stem}.{kind}": view for stem, view in views.items() for kind in kinds}
-    paths = save_all(wanted, paper, title, caption, cores)
+    paths = save_all(wanted, paper, title, caption, CPU_COUNT)
     files = (before.files if before else {}) | checksums(paths)
     write_entry(out, Entry(f"{name}.zarr", title, caption, None, files, _versions(dataset)))
     return paths

@@ -25,8 +25,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     kinds, paper = picture_request(arguments)
 
-    from dask.system import CPU_COUNT
-
     from pipeline.cli.outputs import folder_for_pictures
     from pipeline.plots.defaults import drawable, drawn_unasked
     from pipeline.plots.index import write_index
@@ -42,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
     out = folder_for_pictures(source, arguments.out)
     name = Path(source).name.removesuffix(".zarr")
     variables = arguments.variable or list(drawn_unasked(dataset))
-    for path in publish_store(name, dataset, out, variables, kinds, paper, CPU_COUNT):
+    for path in publish_store(name, dataset, out, variables, kinds, paper):
         print(path)
     print(write_index(out))
     return 0
