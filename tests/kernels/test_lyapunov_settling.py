@@ -36,6 +36,39 @@ def test_a_fixed_point_at_a_jump_has_the_slope_of_its_own_side(jump):
     assert found == pytest.approx(math.log(0.5), abs=1e-6)
 
 
+def test_a_superstable_cycle_has_the_exponent_minus_infinity():
+    # The cycles of periods 1, 2 and 3 through 1/2, and then cycles with multipliers 2 - r.
+    superstable = np.array([2, 1 + 5**0.5, 3.8318740552833156])
+    assert lyapunov(LOGISTIC, r=superstable).tolist() == [-math.inf] * 3
+    gaps = np.array([1e-9, 1e-3, 0.5])
+    assert lyapunov(LOGISTIC, r=2 + gaps) == pytest.approx(np.log(gaps), abs=1e-3)
+    assert math.isfinite(lyapunov(LOGISTIC, at_revision(Lyapunov(), 1), r=superstable)[1])
+
+
+@pytest.mark.filterwarnings("ignore::pipeline.errors.AssumptionWarning")
+def test_chaos_that_contracts_for_a_few_steps_is_not_superstable():
+    found = lyapunov(LOGISTIC, Lyapunov(iterations=6), r=np.linspace(3.6, 4, 2000))
+    assert np.isfinite(found).sum() > 1000 and not np.isinf(found).any()
+
+
+@pytest.mark.one_map
+@pytest.mark.parametrize(
+    ("formula", "a", "exponent"),
+    [
+        ("a*sin(pi*x)^2", 0.9, -math.inf),
+        ("a*x^1.2", 0.9, -math.inf),
+        ("1 - a*(1 - x)^3", 0.9, -math.inf),
+        # At the middle of the domain, where shaking does not move an orbit.
+        ("a*sin(pi*x)", 0.5, -math.inf),
+        ("1/2 + a*abs(x - 1/2)", 0.5, math.log(0.5)),
+        ("max(0, a*x)", 1e-6, math.log(1e-6)),
+    ],
+)
+def test_a_fixed_point_is_superstable_only_if_its_slope_is_0(formula, a, exponent):
+    short = Lyapunov(iterations=100, transient=200)
+    assert lyapunov(Family(map=formula), short, a=a) == pytest.approx(exponent)
+
+
 def test_an_average_that_has_not_settled_is_no_number():
     # The invariant density is finite just for alpha < 1.
     alpha = np.array([0.2, 0.5, 1, 1.2, 1.5, 2, 3])

@@ -30,8 +30,13 @@ def shake(m: MapTuple, y: float, strength: float) -> float:
     A slope of 2 shifts the old ones out, and the orbit would end on 0. Random bits would do too,
     but they can make a cycle through a flat piece look chaotic.
     """
+    return draw_toward(m, y, (m.lower + m.upper) / 2, strength)
+
+
+@inline
+def draw_toward(m: MapTuple, y: float, target: float, strength: float) -> float:
     share = strength * 101.3 * rounding(m) / (m.upper - m.lower)
-    return clamp(m, y + share * ((m.lower + m.upper) / 2 - y))
+    return clamp(m, y + share * (target - y))
 
 
 def fill_orbits(

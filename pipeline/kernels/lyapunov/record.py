@@ -9,6 +9,7 @@ import numpy as np
 from pipeline.compiler.entry import run_kernel
 from pipeline.hints import Array, Floats
 from pipeline.kernels.common.orbit import BROKEN_ORBIT
+from pipeline.kernels.lyapunov.slope import has_exact_slope
 from pipeline.kernels.lyapunov.sums import ORBITS, lyapunov_kernel
 from pipeline.kernels.numerical import NumericalTest
 from pipeline.kernels.record import SELF_MAP, Variable, seed_setting, setting
@@ -65,7 +66,8 @@ class Lyapunov(NumericalTest):
         steps = stretch * self.iterations
         early = steps // 2 if self._revision > 1 else 0
         sums = np.empty((len(points), 2, ORBITS))
-        settings = (stretch * self.transient, early, steps - early, self.seed)
+        seeks_superstable = self._revision > 1 and has_exact_slope(family)
+        settings = (stretch * self.transient, early, steps - early, self.seed, seeks_superstable)
         # A slope costs about as much as a step.
         work = 2 * len(points) * ORBITS * sum(settings[:3])
         run_kernel(lyapunov_kernel, family, points, settings, sums, steps=work)
@@ -86,7 +88,7 @@ class Lyapunov(NumericalTest):
                 "may linger at a neutral point, or the transient may be too short"
             )
         if exponent == -math.inf:
-            return "an orbit keeps landing where the map is flat"
+            return "an orbit keeps landing where the slope is 0, or within rounding of such a point"
         return f"mean of {sample}, standard error {round(error, 12):.1g}"
 
 

@@ -14,10 +14,14 @@ _LEAST_MEASURABLE = 2.0**-32
 _JUMP = 16.0
 
 
+def has_exact_slope(family: Family) -> bool:
+    return has_derivative(family.left) and has_derivative(family.right)
+
+
 @per_family
 def steepness(family: Family) -> Jitted:
     """steepness(m, x): |f'(x)|"""
-    if not (has_derivative(family.left) and has_derivative(family.right)):
+    if not has_exact_slope(family):
         return Code.on_map(family, measured=_measured).returning("measured(m, x)")
     code = Code.on_map(family)
     below, above = code.value(derivative(family.left)), code.value(derivative(family.right))
