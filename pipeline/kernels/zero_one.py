@@ -9,6 +9,7 @@ Here they all come from one autocovariance.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -55,7 +56,7 @@ class ZeroOne(NumericalTest):
     name = "zero_one"
     _variables = (Variable("zero_one", "0-1 test statistic K"),)
     _needs = SELF_MAP
-    _revision = 2
+    _revision = 3
 
     iterations: int = setting(2000, least=100, most=200_000)
     frequencies: int = setting(64, most=256)
@@ -69,11 +70,10 @@ class ZeroOne(NumericalTest):
         is_summed = self._revision > 1 and self.iterations <= _LONGEST_SUMMED
         rows = _LANES * math.ceil(_TERMS_A_BATCH / self.iterations / _LANES)
         orbits, medians = np.zeros((rows, self.iterations)), np.empty(len(points))
+        fill = partial(fill_orbits, shaken=True, gently=self._revision > 2)
         for first in range(0, len(points), rows):
             batch = points[first : first + rows]
-            fill_orbits(
-                family, batch, orbits, transient=self.transient, seed=self.seed, shaken=True
-            )
+            fill(family, batch, orbits, transient=self.transient, seed=self.seed)
             orbits -= orbits.mean(axis=1, keepdims=True)
             products = np.zeros((rows, lags)) if is_summed else _by_transform(orbits, lags)
             correlations = np.empty((len(batch), self.frequencies))

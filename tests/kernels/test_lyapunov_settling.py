@@ -42,7 +42,7 @@ def test_a_superstable_cycle_has_the_exponent_minus_infinity():
     assert lyapunov(LOGISTIC, r=superstable).tolist() == [-math.inf] * 3
     gaps = np.array([1e-9, 1e-3, 0.5])
     assert lyapunov(LOGISTIC, r=2 + gaps) == pytest.approx(np.log(gaps), abs=1e-3)
-    assert math.isfinite(lyapunov(LOGISTIC, at_revision(Lyapunov(), 1), r=superstable)[1])
+    assert math.isfinite(lyapunov(LOGISTIC, at_revision(Lyapunov(), 2), r=superstable)[1])
 
 
 @pytest.mark.filterwarnings("ignore::pipeline.errors.AssumptionWarning")
@@ -62,11 +62,41 @@ def test_chaos_that_contracts_for_a_few_steps_is_not_superstable():
         ("a*sin(pi*x)", 0.5, -math.inf),
         ("1/2 + a*abs(x - 1/2)", 0.5, math.log(0.5)),
         ("max(0, a*x)", 1e-6, math.log(1e-6)),
+        # The fixed point is 1 to every digit, and the slope there is 4a exp(-2a).
+        ("tanh(a*x)", 25, math.log(100) - 50),
     ],
 )
 def test_a_fixed_point_is_superstable_only_if_its_slope_is_0(formula, a, exponent):
     short = Lyapunov(iterations=100, transient=200)
     assert lyapunov(Family(map=formula), short, a=a) == pytest.approx(exponent)
+
+
+@pytest.mark.one_map
+@pytest.mark.parametrize(
+    "branches",
+    [
+        # The orbit creeps up to a fixed point at the cut, and shaking throws it across.
+        {"left": "0.05*x + 0.285", "right": "a*(x - 0.3)", "cut": 0.3},
+        # A slope of 0 and an infinite one: two steps multiply x by a/2.
+        {"left": "1 - x^2/4", "right": "a*sqrt(abs(1 - x))", "cut": 0.5},
+    ],
+)
+def test_a_cycle_that_shaking_disturbs_need_not_be_superstable(branches):
+    family, short = Family(**branches, domain=(0, 1)), Lyapunov(iterations=200, transient=200)
+    assert math.isfinite(lyapunov(family, short, a=0.85))
+
+
+def test_an_orbit_that_dips_far_below_the_shaking_is_still_chaotic():
+    # The plain Ricker map, whose least value is below 1e-18 at each of these.
+    a, x, logs = np.array([4.93, 5.14, 5.16, 5.22, 6.3]), np.linspace(0.1, 1.9, 16)[:, None], []
+    for _ in range(10_000):
+        logs.append(np.log(abs(1 - a * x)) + a * (1 - x))
+        x = x * np.exp(a * (1 - x))
+    exponents = np.mean(logs[1000:], axis=(0, 1))
+    family = Family(map="x*exp(a*(1 - x))", domain=(0, 200))
+    found = evaluate(family, ["lyapunov", "zero_one"], a=a)
+    assert found.lyapunov.values == pytest.approx(exponents, abs=0.05) and exponents.min() > 0.2
+    assert found.zero_one.min() > 0.9
 
 
 def test_an_average_that_has_not_settled_is_no_number():

@@ -24,19 +24,17 @@ def random_start(m: MapTuple, key: np.uint64, place: int) -> float:
 
 
 @inline
-def shake(m: MapTuple, y: float, strength: float) -> float:
+def shake(m: MapTuple, y: float, strength: float, gently: bool) -> float:
     """Draw `y` toward the middle by about 1e-13 of the way, which gives it fresh last bits.
 
     A slope of 2 shifts the old ones out, and the orbit would end on 0. Random bits would do too,
-    but they can make a cycle through a flat piece look chaotic.
+    but they can make a cycle through a flat piece look chaotic. Shaken `gently`, a tiny `y` keeps
+    its digits, and is only held off 0, which may be a corner.
     """
-    return draw_toward(m, y, (m.lower + m.upper) / 2, strength)
-
-
-@inline
-def draw_toward(m: MapTuple, y: float, target: float, strength: float) -> float:
-    share = strength * 101.3 * rounding(m) / (m.upper - m.lower)
-    return clamp(m, y + share * (target - y))
+    share, middle = strength * 101.3 * rounding(m) / (m.upper - m.lower), (m.lower + m.upper) / 2
+    tiny = 2.0**20 * share * abs(middle) if gently else 0.0
+    usual, lifted = y + share * (middle - y), y * (1 + 2.0**-40) + np.copysign(1e-300, middle)
+    return clamp(m, lifted if abs(y) < tiny else usual)
 
 
 def fill_orbits(
@@ -48,17 +46,19 @@ def fill_orbits(
     seed: int,
     shaken: bool,
     start: float = np.nan,
+    gently: bool = True,
 ) -> None:
     """Fill a row of `terms` for each point, with NaN if the orbit breaks. No start means random."""
-    settings, steps = (start, transient, seed, float(shaken)), transient + terms.shape[1]
+    settings = (start, transient, seed, float(shaken), gently)
+    steps = transient + terms.shape[1]
     run_kernel(orbit_kernel, family, points, settings, terms, steps=steps * len(points))
 
 
 @jit
 def orbit_kernel(
-    family: MapTuple, points: Floats, settings: tuple[float, int, int, float], terms: Floats
+    family: MapTuple, points: Floats, settings: tuple[float, int, int, float, bool], terms: Floats
 ) -> None:
-    start, transient, seed, strength = settings
+    start, transient, seed, strength, gently = settings
     for i in range(len(points)):
         m, key = map_at(family, points[i]), key_of(seed, points[i])
         x = random_start(m, key, 0) if np.isnan(start) else start
@@ -67,7 +67,7 @@ def orbit_kernel(
             terms[i, max(n - transient, 0)] = x
             y = unclamped_step(m, x)
             sound &= stays_inside(m, y)
-            x = shake(m, y, strength)
+            x = shake(m, y, strength, gently)
         if not sound:
             for n in range(terms.shape[1]):
                 terms[i, n] = np.nan

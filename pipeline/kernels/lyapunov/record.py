@@ -45,7 +45,7 @@ class Lyapunov(NumericalTest):
     name = "lyapunov"
     _variables = (Variable("lyapunov", "Lyapunov exponent"),)
     _needs = SELF_MAP
-    _revision = 2
+    _revision = 3
 
     iterations: int = setting(1500, most=10**12)
     transient: int = setting(500, least=0, most=10**12)
@@ -66,10 +66,11 @@ class Lyapunov(NumericalTest):
         steps = stretch * self.iterations
         early = steps // 2 if self._revision > 1 else 0
         sums = np.empty((len(points), 2, ORBITS))
-        seeks_superstable = self._revision > 1 and has_exact_slope(family)
-        settings = (stretch * self.transient, early, steps - early, self.seed, seeks_superstable)
+        lengths = (stretch * self.transient, early, steps - early)
+        gently = self._revision > 2
+        settings = (*lengths, self.seed, gently, gently and has_exact_slope(family))
         # A slope costs about as much as a step.
-        work = 2 * len(points) * ORBITS * sum(settings[:3])
+        work = 2 * len(points) * ORBITS * sum(lengths)
         run_kernel(lyapunov_kernel, family, points, settings, sums, steps=work)
         with np.errstate(invalid="ignore"):
             exponents = (sums[:, 0] + sums[:, 1]) / steps

@@ -1,11 +1,15 @@
 """The size of a map's slope inside kernels: from its formulas, or else by differences."""
 
+from pipeline.arithmetic.portable.functions import uses_library
 from pipeline.compiler.codegen import Code, Jitted, inline, per_family
 from pipeline.hints import MapTuple
 from pipeline.kernels.common.branches import left, right
 from pipeline.kernels.common.orbit import rounding
 from pipeline.maps.derivative import derivative, has_derivative
+from pipeline.maps.expression import Call, Expr, nodes
 from pipeline.maps.family import Family
+from pipeline.maps.formula import parse
+from pipeline.maps.rewriting import replaced
 
 _SPACING = 2.0**-20
 # Differences cannot tell a smaller slope from zero, and one zero would decide a whole average.
@@ -18,13 +22,24 @@ def has_exact_slope(family: Family) -> bool:
     return has_derivative(family.left) and has_derivative(family.right)
 
 
+def slope_of(formula: Expr) -> Expr:
+    """The derivative, with no 1 − tanh² in it: past 19, that is 0 in doubles."""
+    swaps = {
+        parse("1 - tanh(u)^2", "tanh", {"u": u}): parse("(1/cosh(u))^2", "tanh", {"u": u})
+        for node in nodes(formula)
+        if isinstance(node, Call) and node.op == "tanh" and not uses_library()
+        for u in node.args
+    }
+    return replaced(derivative(formula), swaps)
+
+
 @per_family
 def steepness(family: Family) -> Jitted:
     """steepness(m, x): |f'(x)|"""
     if not has_exact_slope(family):
         return Code.on_map(family, measured=_measured).returning("measured(m, x)")
     code = Code.on_map(family)
-    below, above = code.value(derivative(family.left)), code.value(derivative(family.right))
+    below, above = code.value(slope_of(family.left)), code.value(slope_of(family.right))
     return code.returning(f"abs({below} if x < m.cut else {above})")
 
 

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from pipeline.compiler.codegen import Code, Jitted, bare, elementary, jit, per_family, runtime
+from pipeline.compiler.codegen import Code, Jitted, bare, elementary, jit, per_family
 from pipeline.compiler.lanewise import in_lanes
 from pipeline.compiler.sharing import has_costly_calls, reusing_powers, sharing_calls
 from pipeline.compiler.vectors import has_vector_form
 from pipeline.hints import Floats, MapTuple
 from pipeline.kernels.common.branches import map_at, stays_inside, unclamped_step
-from pipeline.kernels.common.orbit import draw_toward, random_start
+from pipeline.kernels.common.orbit import random_start, shake
 from pipeline.kernels.common.random import key_of
-from pipeline.kernels.lyapunov.slope import steepness
-from pipeline.maps.derivative import derivative
+from pipeline.kernels.lyapunov.slope import slope_of, steepness
+from pipeline.kernels.lyapunov.superstable import is_superstable
 from pipeline.maps.expression import Expr, call
 from pipeline.maps.family import Family, whole_map
 
@@ -21,62 +21,36 @@ _X, _Y, _SLOPE, _PRODUCT, _STRAYS = range(0, 5 * ORBITS, ORBITS)
 # A logarithm costs many steps, so slopes are multiplied until the product is huge or tiny.
 _STEPS_BETWEEN_LOOKS = 8
 _HUGE = 1e60
-# The steps, and so the longest period, over which an orbit is tried with stronger shaking.
-_PROBE = 64
 
 _log = elementary("log")
 
 
 @jit
 def lyapunov_kernel(
-    family: MapTuple, points: Floats, settings: tuple[int, int, int, int, bool], sums: Floats
+    family: MapTuple, points: Floats, settings: tuple[int, int, int, int, bool, bool], sums: Floats
 ) -> None:
     """For each point, the sums of log |f'| over the early and the late part of each orbit."""
-    transient, early, late, seed, seeks_superstable = settings
-    lanes, probes = np.empty(5 * ORBITS), np.empty((4, ORBITS))
+    transient, early, late, seed, gently, seeks_superstable = settings
+    lanes = np.empty(5 * ORBITS)
     for i in range(len(points)):
         m, key = map_at(family, points[i]), key_of(seed, points[i])
         for lane in range(ORBITS):
             lanes[_X + lane], lanes[_STRAYS + lane] = random_start(m, key, lane), 0.0
-        middle = (m.lower + m.upper) / 2
-        _sum_logs(m, lanes, transient, middle, 1.0, sums[i, 0])
-        _sum_logs(m, lanes, early, middle, 1.0, sums[i, 0])
-        _sum_logs(m, lanes, late, middle, 1.0, sums[i, 1])
-        is_attracted = False
+        _sum_logs(m, lanes, transient, gently, sums[i, 0])
+        _sum_logs(m, lanes, early, gently, sums[i, 0])
+        _sum_logs(m, lanes, late, gently, sums[i, 1])
+        lowest, tightest = 0.0, -1
         for lane in range(ORBITS):
             if lanes[_STRAYS + lane]:
                 sums[i, 1, lane] = np.nan
-            is_attracted |= -np.inf < sums[i, 1, lane] < 0
-        if seeks_superstable and is_attracted:
-            _mark_superstable(m, lanes, probes, sums[i, 1])
+            elif sums[i, 1, lane] < lowest:
+                lowest, tightest = sums[i, 1, lane], lane
+        if seeks_superstable and tightest >= 0 and is_superstable(m, lanes[_X + tightest]):
+            sums[i, 1, tightest] = -np.inf
 
 
 @bare
-def _mark_superstable(m: MapTuple, lanes: Floats, probes: Floats, logs: Floats) -> None:
-    """Shaking holds an orbit off a cycle through a point of slope 0, whose exponent is −∞.
-
-    The sum then grows by the same amount each time that the shaking is made 16 times as strong.
-    """
-    # No cycle is likely to pass just here, where an orbit would not be moved.
-    target = m.lower + 0.4142135623730951 * (m.upper - m.lower)
-    for lane in range(ORBITS):
-        probes[3, lane] = lanes[_X + lane]
-    for turn in range(3):
-        for lane in range(ORBITS):
-            lanes[_X + lane] = probes[3, lane]
-        _sum_logs(m, lanes, runtime(_PROBE), target, float(1 << 4 * turn), probes[turn])
-    for lane in range(ORBITS):
-        first, second = probes[1, lane] - probes[0, lane], probes[2, lane] - probes[1, lane]
-        # Chaos would part the three orbits too, but its sums are positive.
-        is_attracted = logs[lane] < 0 and probes[2, lane] < 0
-        if is_attracted and first > 0.05 and first / 2 < second < 2 * first:
-            logs[lane] = -np.inf
-
-
-@bare
-def _sum_logs(
-    m: MapTuple, lanes: Floats, steps: int, target: float, strength: float, logs: Floats
-) -> None:
+def _sum_logs(m: MapTuple, lanes: Floats, steps: int, gently: bool, logs: Floats) -> None:
     """The orbits run side by side, in vector lanes."""
     for lane in range(ORBITS):
         lanes[_PRODUCT + lane], logs[lane] = 1.0, 0.0
@@ -87,7 +61,7 @@ def _sum_logs(
                 y, slope = _step(m, lanes, lane)
                 lanes[_PRODUCT + lane] *= slope
                 lanes[_STRAYS + lane] += 0.0 if stays_inside(m, y) else 1.0
-                lanes[_X + lane] = draw_toward(m, y, target, strength)
+                lanes[_X + lane] = shake(m, y, 1.0, gently)
         for lane in range(ORBITS):
             product = lanes[_PRODUCT + lane]
             if left_to_go <= _STEPS_BETWEEN_LOOKS or not 1 / _HUGE < product < _HUGE:
@@ -99,7 +73,7 @@ def _shared_formulas(family: Family) -> list[Expr]:
     formula = whole_map(family)
     if not (has_costly_calls(formula) and has_vector_form(formula)):
         return []
-    return sharing_calls([formula, call("abs", reusing_powers(derivative(formula), formula))])
+    return sharing_calls([formula, call("abs", reusing_powers(slope_of(formula), formula))])
 
 
 def _nothing_ahead(family: Family) -> Jitted:

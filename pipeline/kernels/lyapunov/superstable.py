@@ -1,0 +1,44 @@
+"""Recognise a cycle through a point of slope 0. Shaking holds orbits just off it."""
+
+import numpy as np
+
+from pipeline.compiler.codegen import bare, elementary
+from pipeline.hints import MapTuple
+from pipeline.kernels.common.branches import step
+from pipeline.kernels.common.orbit import rounding
+from pipeline.kernels.lyapunov.slope import steepness
+
+LONGEST_PERIOD = 64
+# A slope this steep may be infinite, and so make up for one of 0.
+_CUSP = 1e6
+
+_log = elementary("log")
+
+
+@bare
+def is_superstable(m: MapTuple, x: float) -> bool:
+    """Whether the unshaken orbit of x settles on a point at which the slope vanishes."""
+    least, flattest = np.inf, x
+    for n in range(2 * LONGEST_PERIOD):
+        x = step(m, x)
+        if n >= LONGEST_PERIOD:
+            slope = steepness(m, x)
+            if not slope < _CUSP:
+                return False
+            if slope < least:
+                least, flattest = slope, x
+    # On both sides, since a cycle at a corner may have come from either.
+    reach = 64 * rounding(m)
+    return _vanishes(m, flattest, least, -reach) and _vanishes(m, flattest, least, reach)
+
+
+@bare
+def _vanishes(m: MapTuple, x: float, slope: float, reach: float) -> bool:
+    """Whether on this side the slope grows like a power of the distance from x, if x has one."""
+    if not m.lower <= x + 256 * reach <= m.upper:
+        return True
+    near, further = steepness(m, x + reach), steepness(m, x + 16 * reach)
+    if not slope < near < further:
+        return False
+    first, second = _log(m, further / near), _log(m, steepness(m, x + 256 * reach) / further)
+    return second > 0.01 and abs(first - second) < second / 5
