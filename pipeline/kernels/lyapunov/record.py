@@ -11,6 +11,7 @@ from pipeline.hints import Array, Floats
 from pipeline.kernels.common.orbit import BROKEN_ORBIT
 from pipeline.kernels.lyapunov.slope import has_exact_slope
 from pipeline.kernels.lyapunov.sums import ORBITS, lyapunov_kernel
+from pipeline.kernels.lyapunov.superstable import mark_superstable
 from pipeline.kernels.numerical import NumericalTest
 from pipeline.kernels.record import SELF_MAP, Variable, seed_setting, setting
 from pipeline.maps.family import Family
@@ -65,13 +66,14 @@ class Lyapunov(NumericalTest):
     def _averages(self, family: Family, points: Floats, stretch: int) -> tuple[Array, ...]:
         steps = stretch * self.iterations
         early = steps // 2 if self._revision > 1 else 0
-        sums = np.empty((len(points), 2, ORBITS))
+        sums, ends = np.empty((len(points), 2, ORBITS)), np.empty((len(points), ORBITS))
         lengths = (stretch * self.transient, early, steps - early)
-        gently = self._revision > 2
-        settings = (*lengths, self.seed, gently, gently and has_exact_slope(family))
+        settings = (*lengths, self.seed, self._revision > 2)
         # A slope costs about as much as a step.
         work = 2 * len(points) * ORBITS * sum(lengths)
-        run_kernel(lyapunov_kernel, family, points, settings, sums, steps=work)
+        run_kernel(lyapunov_kernel, family, points, settings, sums, ends, steps=work)
+        if self._revision > 2 and has_exact_slope(family):
+            mark_superstable(family, points, sums[:, 1], ends)
         with np.errstate(invalid="ignore"):
             exponents = (sums[:, 0] + sums[:, 1]) / steps
             exponents[exponents == np.inf] = np.nan

@@ -11,7 +11,6 @@ from pipeline.kernels.common.branches import map_at, stays_inside, unclamped_ste
 from pipeline.kernels.common.orbit import random_start, shake
 from pipeline.kernels.common.random import key_of
 from pipeline.kernels.lyapunov.slope import slope_of, steepness
-from pipeline.kernels.lyapunov.superstable import is_superstable
 from pipeline.maps.expression import Expr, call
 from pipeline.maps.family import Family, whole_map
 
@@ -27,10 +26,14 @@ _log = elementary("log")
 
 @jit
 def lyapunov_kernel(
-    family: MapTuple, points: Floats, settings: tuple[int, int, int, int, bool, bool], sums: Floats
+    family: MapTuple,
+    points: Floats,
+    settings: tuple[int, int, int, int, bool],
+    sums: Floats,
+    ends: Floats,
 ) -> None:
-    """For each point, the sums of log |f'| over the early and the late part of each orbit."""
-    transient, early, late, seed, gently, seeks_superstable = settings
+    """For each orbit, the sums of log |f'| over its early and its late part, and its last term."""
+    transient, early, late, seed, gently = settings
     lanes = np.empty(5 * ORBITS)
     for i in range(len(points)):
         m, key = map_at(family, points[i]), key_of(seed, points[i])
@@ -39,14 +42,10 @@ def lyapunov_kernel(
         _sum_logs(m, lanes, transient, gently, sums[i, 0])
         _sum_logs(m, lanes, early, gently, sums[i, 0])
         _sum_logs(m, lanes, late, gently, sums[i, 1])
-        lowest, tightest = 0.0, -1
         for lane in range(ORBITS):
+            ends[i, lane] = lanes[_X + lane]
             if lanes[_STRAYS + lane]:
                 sums[i, 1, lane] = np.nan
-            elif sums[i, 1, lane] < lowest:
-                lowest, tightest = sums[i, 1, lane], lane
-        if seeks_superstable and tightest >= 0 and is_superstable(m, lanes[_X + tightest]):
-            sums[i, 1, tightest] = -np.inf
 
 
 @bare
