@@ -29,13 +29,24 @@ def files_behind(*modules: str) -> set[Path]:
     """The files of these modules of ours, and of all of ours that they import."""
     files, waiting = set(), list(modules)
     while waiting:
-        stem = PACKAGE.joinpath(*waiting.pop().split(".")[1:])
-        path = stem / "__init__.py" if stem.is_dir() else stem.with_suffix(".py")
-        if path not in files and path.is_file():
+        path, imported = _module(waiting.pop())
+        if path and path not in files:
             files.add(path)
-            for parent, members in _IMPORT.findall(path.read_text("utf-8")):
-                waiting += [parent, *(f"{parent}.{each}" for each in re.findall(r"\w+", members))]
+            waiting += imported
     return files
+
+
+@cache
+def _module(name: str) -> tuple[Path | None, list[str]]:
+    """Its file, if it has one, and each name that it imports and that may be a module of ours."""
+    stem = PACKAGE.joinpath(*name.split(".")[1:])
+    path = stem / "__init__.py" if stem.is_dir() else stem.with_suffix(".py")
+    if not path.is_file():
+        return None, []
+    imported = []
+    for parent, members in _IMPORT.findall(path.read_text("utf-8")):
+        imported += [parent, *(f"{parent}.{each}" for each in re.findall(r"\w+", members))]
+    return path, imported
 
 
 def _digest(paths: Iterable[Path]) -> str:

@@ -1,11 +1,13 @@
 """Compile a run's kernels on the spare cores of this machine."""
 
+import gc
 import hashlib
 import os
 import pickle
 import subprocess
 import sys
 import tempfile
+import threading
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, suppress
 from functools import partial
@@ -17,6 +19,7 @@ import numpy as np
 
 from pipeline.compiler.cache import cache_root
 from pipeline.compiler.entry import machine
+from pipeline.copies import CAN_COPY, start_copy
 from pipeline.hints import Floats
 from pipeline.kernels.proof.ahead import compile_if_needed, may_need_kernel
 from pipeline.kernels.record import CellTest, Test, at_revision, run_test
@@ -43,8 +46,11 @@ class Helpers(ExitStack):
         super().__init__()
         self.cores, self.have_started = cores, False
 
-    def start(self, work: Iterable[Work]) -> None:
-        """Only the first call that finds something to compile starts any."""
+    def start(self, work: Iterable[Work], holds_nothing: bool = False) -> None:
+        """Only the first call that finds something to compile starts any.
+
+        A process that holds no lock and has no other thread can be copied, which spares imports.
+        """
         if self.cores < 2 or self.have_started:
             return
         new = [pair for mark, pair in _marked(work).items() if not os.path.exists(mark)]  # noqa: PTH110
@@ -58,9 +64,11 @@ class Helpers(ExitStack):
             general = [partial(compile_if_needed, *_sample(*pair), mark=done) for pair in proofs]
             calls = [*second, general, *calls]
         count = min(self.cores - 1, len(calls), MOST_HELPERS)
+        is_bare = holds_nothing and CAN_COPY and threading.active_count() == 1
         for place in range(count):
             with suppress(OSError):
-                _start_helper([*chain.from_iterable(calls[place::count])], self)
+                share = [*chain.from_iterable(calls[place::count])]
+                start_copy([gc.disable, *share], self) if is_bare else _start_helper(share, self)
                 self.have_started = True
 
     def finish(self, work: Iterable[Work]) -> None:

@@ -9,13 +9,13 @@ from pathlib import Path
 import holoviews as hv
 from matplotlib.figure import Figure
 
+from pipeline.copies import working_ahead
 from pipeline.errors import InputError
 from pipeline.files import user_path, write_atomically
 from pipeline.plots.backends import View
 from pipeline.plots.formats import DPI, FONT_SIZE, Paper, Size, check_formats, paper_for
 from pipeline.plots.pages import page
 from pipeline.plots.printing import laid_out, printed
-from pipeline.plots.spare_cores import rendering_ahead
 
 
 def save(
@@ -79,7 +79,7 @@ def save_all(
     # Each process then needs only one of Bokeh and Matplotlib, if they take about as long.
     paths = sorted(views, key=lambda path: _kind(path) == "html")
     renders = [partial(_content, views[path], path, paper, title, caption) for path in paths]
-    with rendering_ahead(renders, cores) as contents:
+    with working_ahead(renders, cores) as contents:
         for path, content in zip(paths, contents, strict=True):
             write_atomically(path, content())
     return list(views)

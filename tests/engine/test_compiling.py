@@ -1,5 +1,7 @@
 """A sweep that must compile says so, and shares the work between processes."""
 
+import subprocess
+import sys
 import threading
 from contextlib import ExitStack
 
@@ -113,3 +115,17 @@ def test_the_general_kernel_is_compiled_ahead_only_if_a_sample_needs_it(
     ahead.compile_if_needed(pipeline.Proof(), pipeline.Family(map=formula), points, mark)
     assert mark.exists() == is_needed
     assert [size > FEW_MAPS for size in sizes] == [True] * is_needed
+
+
+def test_a_process_with_no_other_thread_gets_a_helper_too(empty_cache):
+    script = (
+        "import time, pipeline\n"
+        "from pipeline.compiler.cache import cache_root\n"
+        "from pipeline.engine.helpers import Helpers\n"
+        "plane = pipeline.Plane('beta', mesh=8)\n"
+        "with Helpers(2) as helpers:\n"
+        "    helpers.start([(plane, pipeline.Leo()), (plane, pipeline.Rotation())], True)\n"
+        "    while not [*cache_root().glob('rotation_kernel_*')]: time.sleep(0.05)\n"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=300)
+    assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")

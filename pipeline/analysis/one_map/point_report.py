@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from pipeline.analysis.one_map.density import bin_densities, why_no_density
@@ -9,6 +10,7 @@ from pipeline.analysis.one_map.firing import firing_report
 from pipeline.analysis.one_map.iterated import real_number
 from pipeline.analysis.one_map.single_map import Map
 from pipeline.arithmetic.interval import FALSE, UNSURE
+from pipeline.copies import working_ahead
 from pipeline.errors import InputError
 from pipeline.kernels.attractor.record import searching_once
 from pipeline.kernels.proof.decide import exact_conditions
@@ -45,7 +47,7 @@ _JOINTS = {JUMP: "jump", TURN: "turning point", LAST: None}
 
 @searching_once()
 def point_report(
-    family: str | Family, values: Mapping[str, float], tests: Tests | None = None
+    family: str | Family, values: Mapping[str, float], tests: Tests | None = None, cores: int = 1
 ) -> dict[str, Any]:
     """By default, every test that applies. `results` has each variable as a store would.
 
@@ -69,8 +71,11 @@ def point_report(
         "results": {},
         "tests": {},
     }
-    for test in records:
-        results, reason = examine(test, family, values)
+    # From the last on, since the attractor's search must be made here for `_single_map` to share.
+    calls = [partial(examine, test, family, values) for test in reversed(records)]
+    with working_ahead(calls, cores) as examinations:
+        found = [each() for each in examinations]
+    for test, (results, reason) in zip(records, reversed(found), strict=True):
         report["results"] |= {name: _json_number(value) for name, value in results.items()}
         report["tests"][test.name] = {
             "variables": list(results),

@@ -47,6 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from dask.system import CPU_COUNT
+
     from pipeline.analysis.one_map.point_report import applicable_tests, point_report
     from pipeline.analysis.one_map.point_text import heading, rows
     from pipeline.kernels.proof.certificate import certificate_for
@@ -62,7 +64,8 @@ def run(arguments: argparse.Namespace) -> int:
         tests = applicable_tests(family)
     else:
         tests = [make_test(name) for name in arguments.tests.replace(",", " ").split()]
-    report = point_report(family, values, [adjusted.get(test.name, test) for test in tests])
+    tests = [adjusted.get(test.name, test) for test in tests]
+    report = point_report(family, values, tests, CPU_COUNT)
     lines = _lines(heading(report), rows(report))
     print(json.dumps(report, indent=2) if arguments.json else "\n".join(lines))
     if arguments.certificate:

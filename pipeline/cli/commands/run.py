@@ -67,7 +67,7 @@ def _run(arguments: argparse.Namespace, connect: "Connect | None" = None) -> Non
     items = load_studies(arguments.studies, arguments.mesh, arguments.seed)
     with Helpers(local_cores(arguments)) as helpers:
         # They need not wait while xarray, Zarr and Dask are imported.
-        helpers.start(unbegun(items, arguments.out))
+        helpers.start(unbegun(items, arguments.out), holds_nothing=True)
         _compute_and_draw(items, arguments, connect, helpers)
 
 

@@ -11,9 +11,10 @@ from sweep_kit import wait_until
 
 import pipeline
 from pipeline import plots
+from pipeline.analysis.one_map.point_report import point_report
+from pipeline.copies import working_ahead
 from pipeline.plots.formats import USUAL_PAPER
 from pipeline.plots.saving import save_all
-from pipeline.plots.spare_cores import rendering_ahead
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux makes copies")
 
@@ -34,7 +35,7 @@ def own_id():
 
 @pytest.mark.parametrize(("cores", "processes"), [(0, 1), (1, 1), (2, 2), (3, 3), (64, 4)])
 def test_each_spare_core_takes_a_share(cores, processes, scratch):
-    with rendering_ahead([own_id] * 7, cores) as contents:
+    with working_ahead([own_id] * 7, cores) as contents:
         if processes > 1:
             wait_until(lambda: len([*scratch.glob("*/[0-9]")]) == 6, "the copies are done")
         found = [content() for content in contents]
@@ -49,7 +50,7 @@ def test_a_copy_that_hangs_is_not_waited_for():
             threading.Event().wait()
         return b"done"
 
-    with rendering_ahead([render] * 3, 2) as contents:
+    with working_ahead([render] * 3, 2) as contents:
         assert [content() for content in contents] == [b"done"] * 3
 
 
@@ -59,7 +60,7 @@ def test_an_error_is_raised_once_and_by_the_original(capfd):
 
     with (
         pytest.raises(ValueError, match=f"in {os.getpid()}"),
-        rendering_ahead([own_id, fail], 2) as contents,
+        working_ahead([own_id, fail], 2) as contents,
     ):
         contents[1]()
     assert capfd.readouterr() == ("", "")
@@ -67,7 +68,7 @@ def test_an_error_is_raised_once_and_by_the_original(capfd):
 
 def test_with_nowhere_to_write_the_original_draws_it_all(scratch, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(scratch / "missing"))
-    with rendering_ahead([own_id] * 2, 2) as contents:
+    with working_ahead([own_id] * 2, 2) as contents:
         assert [content() for content in contents] == [own_id()] * 2
 
 
@@ -88,3 +89,9 @@ def test_a_copy_draws_the_same_bytes(tmp_path, client, scratch, monkeypatch):
     alone = drawn("alone", 1)
     monkeypatch.setattr("pipeline.plots.saving.write_atomically", after_the_copy)
     assert drawn("helped", 2) == alone
+
+
+def test_check_says_the_same_on_any_number_of_cores():
+    reports = [point_report("beta", {"alpha": 0.4, "beta": 1.2}, cores=n) for n in (1, 4)]
+    assert reports[0] == reports[1]
+    assert list(reports[1]["tests"])[:3] == ["transitivity", "leo", "proof"]
