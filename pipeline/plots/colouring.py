@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 import xarray as xr
 from holoviews.plotting.util import list_cmaps
 
@@ -36,7 +37,9 @@ class Numbers:
         """What to paint for these numbers, and with which colours."""
         if not self.is_discrete:
             low, high = self.limits or raster.number_limits(samples)
-            return samples, Scale(self, self.colour_map, (float(low), float(high)), None)
+            # Matplotlib would paint an infinity as no value, and not with the end of the scale.
+            painted = np.nan_to_num(samples, nan=np.nan, posinf=1e38, neginf=-1e38)
+            return painted, Scale(self, self.colour_map, (float(low), float(high)), None)
         places, values = raster.steps_of(samples, len(STEPS))
         steps = step_colours(values, bool((places == len(values)).any())) or {"none": PALE}
         return places, Scale(self, list(steps.values()), (-0.5, len(steps) - 0.5), list(steps))

@@ -213,3 +213,11 @@ def test_a_curve_has_its_formula_in_the_title():
     alpha = (1 - line.beta / 2).assign_attrs(formula="1 - beta/2")
     view = plots.plane(line.assign_coords(alpha=alpha))
     assert Printed(view).axes[0].get_title() == "n\nα = 1 − β/2"
+
+
+def test_an_infinity_has_the_colour_of_its_end_of_the_scale():
+    rows = [[-np.inf, -2.0, np.nan], [np.inf, 1.0, 0.0]]
+    array = xr.DataArray(rows, {"a": [0, 1], "b": [0, 1, 2]}, name="lyapunov")
+    page = Printed(plots.plane(array, x="a", y="b"))
+    assert page.colour(0, 0) == page.colour(0, 1) != page.colour(0, 2) == PALE
+    assert page.colour(1, 0) == page.colour(1, 1) != page.colour(0, 1)
