@@ -25,6 +25,11 @@ CAN_COPY = sys.platform == "linux"
 MOST_COPIES = 3
 
 
+def usable_cores() -> int:
+    """For a command that need not import Dask. It overlooks a container's quota."""
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else 1
+
+
 @contextmanager
 def working_ahead(
     calls: Sequence[Callable[[], Result]], cores: int

@@ -47,10 +47,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from dask.system import CPU_COUNT
-
     from pipeline.analysis.one_map.point_report import applicable_tests, point_report
     from pipeline.analysis.one_map.point_text import heading, rows
+    from pipeline.copies import usable_cores
     from pipeline.kernels.proof.certificate import certificate_for
     from pipeline.kernels.registry import make_test
 
@@ -65,7 +64,7 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         tests = [make_test(name) for name in arguments.tests.replace(",", " ").split()]
     tests = [adjusted.get(test.name, test) for test in tests]
-    report = point_report(family, values, tests, CPU_COUNT)
+    report = point_report(family, values, tests, usable_cores())
     lines = _lines(heading(report), rows(report))
     print(json.dumps(report, indent=2) if arguments.json else "\n".join(lines))
     if arguments.certificate:
