@@ -47,7 +47,9 @@ def bokeh_model(view: View, room: int = PAGE_PIXELS) -> Any:
     if isinstance(view, hv.HoloMap):
         return _with_sliders(view)
     check_scales(view, "bokeh")
-    figure = hv.Store.renderers["bokeh"].get_plot(view).state
+    # Bokeh's own `get_plot` sets the theme of the current document, which may be a live session's.
+    renderer = hv.Store.renderers["bokeh"]
+    figure = super(type(renderer), renderer).get_plot(view).state
     figure.update(sizing_mode=None, output_backend="canvas")
     figure.toolbar.logo = None
     for legend in figure.legend:

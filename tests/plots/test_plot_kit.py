@@ -6,12 +6,15 @@ import numpy as np
 import pytest
 import xarray as xr
 from bokeh.document import Document
+from bokeh.io.doc import curdoc, patch_curdoc
+from bokeh.themes import Theme
 from PIL import Image
 from printed_picture import Printed
 
 import pipeline
 from pipeline import InputError, codes, plots
 from pipeline.plots.legends import BLACK, BLUE, GREEN, GREY, PALE, RED, WHITE, YELLOW
+from pipeline.plots.pages import bokeh_model
 
 
 def verdicts(values, name="transitivity", **coords):
@@ -163,3 +166,11 @@ def test_pictures_render_as_they_do_in_a_notebook():
 def test_bad_input_is_named(attempt, message):
     with pytest.raises(InputError, match=message):
         attempt()
+
+
+def test_drawing_leaves_the_current_document_alone():
+    """While the explorer draws in a thread, that may be any session's, which it must not touch."""
+    theme = Theme(json={})
+    with patch_curdoc(Document(theme=theme)):
+        bokeh_model(plots.curve([0, 1], [0, 1]))
+        assert curdoc().theme is theme and not curdoc().session_destroyed_callbacks
