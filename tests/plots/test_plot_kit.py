@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from bokeh.document import Document
-from bokeh.io.doc import curdoc, patch_curdoc
+from bokeh.io.doc import patch_curdoc
 from bokeh.themes import Theme
 from PIL import Image
 from printed_picture import Printed
@@ -171,6 +171,7 @@ def test_bad_input_is_named(attempt, message):
 def test_drawing_leaves_the_current_document_alone():
     """While the explorer draws in a thread, that may be any session's, which it must not touch."""
     theme = Theme(json={})
-    with patch_curdoc(Document(theme=theme)):
+    document = Document(theme=theme)
+    with patch_curdoc(document):
         bokeh_model(plots.curve([0, 1], [0, 1]))
-        assert curdoc().theme is theme and not curdoc().session_destroyed_callbacks
+        assert document.theme is theme and not document.session_destroyed_callbacks
