@@ -98,7 +98,7 @@ def _definition(function: FunctionType) -> ast.stmt:
     found = definitions.get((code.co_name, code.co_firstlineno), [])
     if len(found) != 1 or _outline(code) not in outlines:
         raise OnlyCompiledError(f"{code.co_name} has no source to be found")
-    # Five times as quick as `deepcopy`.
+    # A copy, since `deepcopy` is slow on trees.
     node = pickle.loads(pickle.dumps(found[0]))
     made: Any = ast.parse(f"def _made({', '.join(code.co_varnames[: code.co_argcount])}): 0").body[
         0
